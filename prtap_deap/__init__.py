@@ -1,0 +1,56 @@
+"""Assign workers to the tasks of a production routing when task times are random."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from prtap_deap.io import generate, read, read_plan, write
+    from prtap_deap.model import InputError, Instance, Result
+    from prtap_deap.solver import evaluate, solve
+    from prtap_deap.toolbox import make_toolbox
+
+__version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "Instance",
+    "Result",
+    "evaluate",
+    "generate",
+    "make_toolbox",
+    "read",
+    "read_plan",
+    "solve",
+    "write",
+]
+
+# Python started in a checkout imports this folder, not the installed package. There, operators/
+# and strategies/ lie beside us instead of inside us.
+_HERE = Path(__file__).parent
+if not (_HERE / "operators").is_dir():
+    __path__.append(str(_HERE.parent))
+
+_HOMES = {
+    "InputError": "model",
+    "Instance": "model",
+    "Result": "model",
+    "evaluate": "solver",
+    "generate": "io",
+    "make_toolbox": "toolbox",
+    "read": "io",
+    "read_plan": "io",
+    "solve": "solver",
+    "write": "io",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        """Import on first use, so that `prtap --help` need not wait for Numba and SciPy."""
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

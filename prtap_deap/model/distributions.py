@@ -1,0 +1,229 @@
+"""How task times vary: each time is its mean from the table times a random factor of mean 1."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.random import Generator
+
+from prtap_deap.model.arrays import Floats, Singles
+from prtap_deap.model.errors import InputError, raise_if, unknown
+
+Shape = tuple[int, int, int]  # blocks, tasks, scenarios in a block
+DEFAULT_CV = 0.3
+
+
+class Distribution(Protocol):
+    """A source of unit-mean factors. `str()` describes it to a reader."""
+
+    data: bytes  # what tells it from another with the same description
+
+    def draw(self, rng: Generator, shape: Shape) -> Singles: ...
+
+    def to_dict(self) -> dict[str, Any]:
+        """The `distribution` and `cv` arguments of `Instance`, as JSON values."""
+
+
+class Family(NamedTuple):
+    draw: Callable[[Generator, Shape, Singles], Any]
+    usual_cv: float
+    largest_cv: float
+
+
+def _lognormal(rng: Generator, shape: Shape, cv: Singles) -> Any:
+    variance = np.log1p(cv**2)
+    return np.exp(np.sqrt(variance) * rng.standard_normal(shape, np.float32) - variance / 2)
+
+
+def _gamma(rng: Generator, shape: Shape, cv: Singles) -> Any:
+    return rng.standard_gamma(cv**-2, shape, np.float32) * cv**2
+
+
+def _bounded(draw: Callable[[Generator, Shape], Any], mean: float, variance: float) -> Family:
+    """A shape on [0, 1], moved and stretched. At its largest CV the shortest time is zero."""
+    deviation = math.sqrt(variance)
+    return Family(
+        lambda rng, shape, cv: 1 + (draw(rng, shape) - mean) * (cv / deviation),
+        DEFAULT_CV,
+        deviation / mean,
+    )
+
+
+# Overruns outweigh early finishes, so the triangle and the PERT curve peak a quarter of the way up.
+FAMILIES = {
+    "exponential": Family(lambda rng, shape, _: rng.standard_exponential(shape, np.float32), 1, 1),
+    "fixed": Family(lambda _, shape, __: np.ones(shape, np.float32), 0, 0),
+    "lognormal": Family(_lognormal, DEFAULT_CV, 3),
+    "gamma": Family(_gamma, DEFAULT_CV, 3),
+    "uniform": _bounded(lambda rng, shape: rng.random(shape, np.float32), 1 / 2, 1 / 12),
+    "triangular": _bounded(lambda rng, shape: rng.triangular(0, 0.25, 1, shape), 5 / 12, 13 / 288),
+    "pert": _bounded(lambda rng, shape: rng.beta(2, 4, shape), 1 / 3, 2 / 63),
+}
+_SPELLINGS = {"log-normal": "lognormal", "pert-beta": "pert"}
+
+
+def family_and_cv(family: str | None, cv: float | None) -> tuple[str, float]:
+    """Check one task's choice and fill in what is missing.
+
+    A spread without a family is gamma, of which the default exponential is the case CV = 1.
+    """
+    if family is None:
+        family = "exponential" if cv is None or cv == 1 else "gamma"
+    name = family.strip().lower()
+    name = _SPELLINGS.get(name, name)
+    if name not in FAMILIES:
+        raise InputError(unknown("distribution", family, FAMILIES))
+    _, usual, largest = FAMILIES[name]
+    if cv is None:
+        return name, float(usual)
+    if usual == largest and cv != usual:
+        raise InputError(f"{name} times always have a CV of {usual}, not {cv:g}; try 'gamma'")
+    if not 0 <= cv <= largest:
+        top = math.floor(largest * 1000) / 1000
+        raise InputError(f"the CV of {name} times must lie between 0 and {top:g}, not {cv:g}")
+    return (name, float(cv)) if cv >= 1e-6 else ("fixed", 0.0)
+
+
+class Named:
+    """Independent times, each task with a family and a coefficient of variation (CV)."""
+
+    data = b""
+
+    def __init__(self, choices: Sequence[tuple[str, float]]) -> None:
+        self.families = [family for family, _ in choices]
+        self.cvs = [cv for _, cv in choices]
+        self._tasks = {
+            family: np.flatnonzero(np.array(self.families) == family)
+            for family in dict.fromkeys(self.families)
+        }
+        self._cvs = np.array(self.cvs, dtype=np.float32)[:, None]
+
+    def draw(self, rng: Generator, shape: Shape) -> Singles:
+        if len(self._tasks) == 1:
+            return np.asarray(FAMILIES[self.families[0]].draw(rng, shape, self._cvs), np.float32)
+        factors = np.empty(shape, np.float32)
+        for family, tasks in self._tasks.items():
+            part = (shape[0], len(tasks), shape[2])
+            factors[:, tasks] = FAMILIES[family].draw(rng, part, self._cvs[tasks])
+        return factors
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"distribution": _one_or_all(self.families), "cv": _one_or_all(self.cvs)}
+
+    def __str__(self) -> str:
+        families = " and ".join(self._tasks)
+        if families in ("exponential", "fixed"):
+            return families
+        low, high = min(self.cvs), max(self.cvs)
+        return f"{families} (CV {low:g}{'' if low == high else f' to {high:g}'})"
+
+
+class Frozen:
+    """Independent times shaped like a frozen `scipy.stats` distribution."""
+
+    def __init__(self, frozen: Any, tasks: int) -> None:
+        mean = np.asarray(frozen.mean(), dtype=float)
+        if mean.shape not in ((), (tasks,)):
+            raise InputError(f"the distribution needs one set of parameters, or {tasks}")
+        if not np.all(np.isfinite(mean) & (mean > 0)):
+            raise InputError("the distribution needs a positive, finite mean")
+        if np.any(frozen.cdf(-1e-12 * mean) > 1e-6):
+            raise InputError("the distribution gives negative times; truncate it at zero")
+        self.frozen, self.mean = frozen, mean
+        self.data = mean.tobytes() + np.asarray(frozen.var()).tobytes()
+
+    def draw(self, rng: Generator, shape: Shape) -> Singles:
+        times = self.frozen.rvs(size=(shape[0], shape[2], shape[1]), random_state=rng)
+        return _tasks_before_scenarios(np.maximum(times, 0) / self.mean)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"distribution": str(self), "cv": None}
+
+    def __str__(self) -> str:
+        arguments = [str(np.asarray(value).tolist()) for value in getattr(self.frozen, "args", ())]
+        for key, value in getattr(self.frozen, "kwds", {}).items():
+            arguments.append(f"{key}={np.asarray(value).tolist()}")
+        name = getattr(getattr(self.frozen, "dist", None), "name", type(self.frozen).__name__)
+        return f"scipy.stats.{name}({', '.join(arguments)})"
+
+
+class Empirical:
+    """The user's own scenarios, a row each. Whole rows are drawn, so correlations survive."""
+
+    def __init__(self, scenarios: Floats, tasks: int) -> None:
+        if scenarios.shape[1] != tasks or not len(scenarios):
+            raise InputError(
+                f"the scenario matrix needs a row per scenario and {tasks} columns, one per task;"
+                f" its shape is {scenarios.shape}"
+            )
+        if len(bad := np.argwhere(~np.isfinite(scenarios) | (scenarios < 0))):
+            row, column = bad[0]
+            raise InputError(f"the scenario matrix holds {scenarios[row, column]} at {row, column}")
+        mean = scenarios.mean(axis=0)
+        self.factors = np.divide(scenarios, mean, out=np.ones_like(scenarios), where=mean > 0)
+        self.data = scenarios.tobytes()
+
+    def draw(self, rng: Generator, shape: Shape) -> Singles:
+        rows = rng.integers(len(self.factors), size=(shape[0], shape[2]))
+        return _tasks_before_scenarios(self.factors[rows])
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"distribution": str(self), "cv": None}
+
+    def __str__(self) -> str:
+        return f"drawn from {len(self.factors):,} given scenarios"
+
+
+def make_distribution(choice: Any, cv: Any, tasks: Sequence[str]) -> Distribution:
+    """Interpret the `distribution` and `cv` arguments of `Instance`."""
+    is_matrix = np.ndim(np.asarray(choice, dtype=object)) == 2
+    if not is_matrix and not hasattr(choice, "rvs"):
+        return _named(choice, cv, tasks)
+    if cv is not None:
+        raise InputError("cv applies to named distributions only")
+    if not is_matrix:
+        return Frozen(choice, len(tasks))
+    try:
+        scenarios = np.array(choice, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("the scenario matrix must hold numbers only") from None
+    return Empirical(scenarios, len(tasks))
+
+
+def _named(families: Any, cvs: Any, tasks: Sequence[str]) -> Named:
+    choices, problems = [], {}
+    pairs = zip(
+        _per_task(families, "distribution", tasks), _per_task(cvs, "cv", tasks), strict=True
+    )
+    for task, (family, cv) in zip(tasks, pairs, strict=True):
+        try:
+            if not isinstance(family, str | None):
+                raise InputError(f"a distribution is a name, not {family!r}")
+            if isinstance(cv, bool) or not isinstance(cv, int | float | np.number | None):
+                raise InputError(f"a CV is a number, not {cv!r}")
+            choices.append(family_and_cv(family, None if cv is None else float(cv)))
+        except (InputError, OverflowError) as error:
+            problems[task] = str(error)
+    if len(problems) == len(tasks) and len(causes := set(problems.values())) == 1:
+        raise InputError(*causes)
+    raise_if([f"task {task!r}: {cause}" for task, cause in problems.items()])
+    return Named(choices)
+
+
+def _per_task(value: Any, label: str, tasks: Sequence[str]) -> Sequence[Any]:
+    if not isinstance(value, list | tuple | np.ndarray):
+        return [value] * len(tasks)
+    if len(value) != len(tasks):
+        raise InputError(
+            f"{label} needs one value, or one per task ({len(tasks)}): got {len(value)}"
+        )
+    return list(value)
+
+
+def _one_or_all(values: list[Any]) -> Any:
+    return values[0] if len(set(values)) == 1 else values
+
+
+def _tasks_before_scenarios(factors: Floats) -> Singles:
+    return np.ascontiguousarray(factors.swapaxes(1, 2), dtype=np.float32)

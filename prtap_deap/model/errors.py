@@ -1,0 +1,44 @@
+"""The one error for bad input, and help with wording it."""
+
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+
+MOST_SHOWN = 50
+
+
+class InputError(ValueError):
+    """Something that the user gave cannot be used. `problems` holds every cause found."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        if len(self.problems) == 1:
+            return self.problems[0]
+        lines = [f"{len(self.problems)} problems:"]
+        lines += [f"  - {problem}" for problem in self.problems[:MOST_SHOWN]]
+        if len(self.problems) > MOST_SHOWN:
+            lines.append(f"  and {len(self.problems) - MOST_SHOWN} more")
+        return "\n".join(lines)
+
+
+def raise_if(problems: Sequence[str]) -> None:
+    if problems:
+        raise InputError(*problems)
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> str:
+    """Say that a name is unknown, and what may have been meant."""
+    choices = list(known)
+    if close := get_close_matches(name[:200], choices, n=1):
+        return f"unknown {kind} {name!r}; did you mean {close[0]!r}?"
+    if 0 < len(choices) <= 16:
+        return f"unknown {kind} {name!r}; choose from {quoted(choices, 16)}"
+    return f"unknown {kind} {name!r}"
+
+
+def quoted(names: Iterable[str], most: int = 12) -> str:
+    shown = [repr(name) for name in names]
+    more = f" and {len(shown) - most} more" if len(shown) > most else ""
+    return ", ".join(shown[:most]) + more

@@ -1,0 +1,167 @@
+"""A problem to solve."""
+
+import copy
+import hashlib
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+
+from prtap_deap.model.arrays import Floats, Ints
+from prtap_deap.model.distributions import make_distribution
+from prtap_deap.model.errors import MOST_SHOWN, InputError, quoted, raise_if, unknown
+from prtap_deap.model.graph import Graph
+from prtap_deap.model.limits import check_size
+from prtap_deap.model.text import counted, printable
+from prtap_deap.model.validation import check_staffing, checked_edges, checked_names, checked_table
+
+Plan = Sequence[int] | Ints  # position j holds the worker of task j; spare workers may follow
+
+
+class Instance:
+    """Tasks, workers, the links between tasks, and how long each worker takes on each task.
+
+    Args:
+        mean_times: A row per worker and a column per task. `None` or infinity marks a task that
+            the worker cannot do.
+        precedence: A directed networkx graph, or (first, then) pairs, of task names.
+        tasks, workers: Names in the table's order. The default is "0", "1", and so on.
+        name: What results and reports call the instance.
+        headcount: Workers who stand for several equal people. `{"Welder": 2}` turns that row
+            into "Welder #1" and "Welder #2".
+        distribution: How times vary around their means: a family's name, a name per task, a
+            frozen `scipy.stats` distribution, or a scenarios × tasks matrix.
+        cv: Standard deviation over mean for a named family, for all tasks or per task.
+        notes: Remarks to show with the summary, such as the columns that a reader ignored.
+
+    Raises:
+        InputError: With every fault that was found.
+    """
+
+    def __init__(
+        self,
+        mean_times: Any,
+        precedence: Any = (),
+        *,
+        tasks: Iterable[object] | None = None,
+        workers: Iterable[object] | None = None,
+        name: str = "instance",
+        headcount: Mapping[str, int] | None = None,
+        distribution: Any = None,
+        cv: Any = None,
+        notes: Iterable[str] = (),
+    ) -> None:
+        rows = mean_times if isinstance(mean_times, list | tuple) else np.asarray(mean_times)
+        if (isinstance(rows, np.ndarray) and rows.ndim != 2) or not len(rows):
+            raise InputError("the table of times needs a row per worker and a column per task")
+        problems: list[str] = []
+        if tasks is None:
+            tasks = range(len(rows[0]) if isinstance(rows[0], list | tuple | np.ndarray) else 0)
+        self.name, self.notes = str(name), tuple(notes)
+        self.tasks = checked_names("task", tasks, problems)
+        roles = checked_names("worker", range(len(rows)) if workers is None else workers, problems)
+        check_size(len(self.tasks), len(roles))
+        table = checked_table(rows, self.tasks, roles, problems)
+        self.workers, self.mean_times = _expand(roles, table, headcount or {}, problems)
+        self.mean_times.flags.writeable = False
+        try:
+            self.graph = Graph(self.tasks, checked_edges(precedence, self.tasks, problems))
+            self.distribution = make_distribution(distribution, cv, self.tasks)
+        except InputError as error:
+            problems += error.problems
+        raise_if(problems)
+        check_staffing(np.isfinite(self.mean_times), self.tasks, self.workers)
+
+    @property
+    def precedence(self) -> list[tuple[str, str]]:
+        return [(self.tasks[first], self.tasks[then]) for first, then in self.graph.edges]
+
+    def with_distribution(self, distribution: Any = None, cv: Any = None) -> Self:
+        """A copy whose times vary in another way."""
+        other = copy.copy(self)
+        other.distribution = make_distribution(distribution, cv, self.tasks)
+        return other
+
+    def means(self, plans: Plan | Sequence[Plan]) -> Floats:
+        """Each task's mean time under a plan, or a row of them for each of several plans."""
+        size = len(self.tasks)
+        return self.mean_times[np.asarray(plans)[..., :size], np.arange(size)]
+
+    def decode(self, plan: Plan) -> dict[str, str]:
+        """A plan's assignment: task name to worker name."""
+        return {task: self.workers[i] for task, i in zip(self.tasks, plan, strict=False)}
+
+    def encode(self, assignment: Mapping[str, str]) -> list[int]:
+        """The permutation of all workers for an assignment, which must be complete and legal."""
+        column = {task: j for j, task in enumerate(self.tasks)}
+        row = {worker: i for i, worker in enumerate(self.workers)}
+        problems: list[str] = []
+        jobs = defaultdict(list)
+        for task, worker in assignment.items():
+            suggest = len(problems) < MOST_SHOWN
+            if task not in column:
+                problems.append(unknown("task", str(task), self.tasks if suggest else ()))
+            elif worker not in row:
+                cause = unknown("worker", str(worker), self.workers if suggest else ())
+                problems.append(f"task {task!r}: {cause}")
+            else:
+                jobs[worker].append(task)
+                if np.isinf(self.mean_times[row[worker], column[task]]):
+                    problems.append(f"worker {worker!r} cannot do task {task!r}")
+        problems += [f"task {task!r} has no worker" for task in column if task not in assignment]
+        problems += [
+            f"worker {worker!r} has more than one task: {quoted(tasks)}"
+            for worker, tasks in jobs.items()
+            if len(tasks) > 1
+        ]
+        raise_if(problems)
+        spare = [i for worker, i in row.items() if worker not in jobs]
+        return [row[assignment[task]] for task in self.tasks] + spare
+
+    def fingerprint(self) -> str:
+        """A digest of everything that can change a result."""
+        described = [self.tasks, self.workers, self.graph.edges, self.distribution.to_dict()]
+        digest = hashlib.sha256(json.dumps(described).encode())
+        digest.update(self.mean_times.astype("<f8").tobytes())
+        digest.update(self.distribution.data)
+        return digest.hexdigest()[:16]
+
+    def __str__(self) -> str:
+        facts = [
+            counted(len(self.tasks), "task"),
+            counted(len(self.workers), "worker"),
+            counted(len(self.graph.edges), "link"),
+            counted(int(np.isinf(self.mean_times).sum()), "impossible pair"),
+        ]
+        return printable(f"{self.name}: {', '.join(facts)}; times are {self.distribution}")
+
+    def __repr__(self) -> str:
+        return f"<Instance {self}>"
+
+
+def _expand(
+    roles: tuple[str, ...], table: Floats, headcount: Mapping[str, int], problems: list[str]
+) -> tuple[tuple[str, ...], Floats]:
+    """Give each of a worker's equal people a name and a row."""
+    counts = {}
+    for role, count in headcount.items():
+        if role not in roles:
+            problems.append(f"headcount: {unknown('worker', str(role), roles)}")
+        elif not isinstance(count, int | np.integer) or count < 1:
+            problems.append(
+                f"the headcount of {role!r} must be a whole number from 1, not {count!r}"
+            )
+        elif count > 1:
+            counts[role] = int(count)
+    if not counts or problems:
+        return roles, table
+    repeats = [counts.get(role, 1) for role in roles]
+    check_size(workers=sum(repeats))
+    people = [
+        f"{role} #{k + 1}" if role in counts else role
+        for role, count in zip(roles, repeats, strict=True)
+        for k in range(count)
+    ]
+    return checked_names("worker", people, problems), np.repeat(table, repeats, axis=0)

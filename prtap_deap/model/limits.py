@@ -1,0 +1,23 @@
+"""The largest instance that we accept."""
+
+from prtap_deap.model.errors import raise_if
+
+MAX_TASKS = 5_000
+MAX_WORKERS = 5_000
+MAX_LINKS = 200_000
+MAX_TIME = 1e15
+
+
+def check_size(tasks: int = 0, workers: int = 0, links: int = 0) -> None:
+    sizes = {
+        "tasks": (tasks, MAX_TASKS),
+        "workers": (workers, MAX_WORKERS),
+        "links": (links, MAX_LINKS),
+    }
+    raise_if(
+        [
+            f"{size:,} {kind} are too many: the limit is {limit:,}"
+            for kind, (size, limit) in sizes.items()
+            if size > limit
+        ]
+    )

@@ -1,0 +1,156 @@
+"""A plan, with what it is worth and how sure that is."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from prtap_deap.model.arrays import Floats
+from prtap_deap.model.instance import Instance
+from prtap_deap.model.text import number, printable
+
+FORMAT_VERSION = 1
+PROOF_TOLERANCE = 1e-6  # relative; the MILP solver's own tolerances allow no less
+
+
+@dataclass(frozen=True)
+class TaskOutcome:
+    """What to expect of one task under the plan."""
+
+    task: str
+    worker: str
+    mean_time: float
+    mean_start: float
+    mean_finish: float
+    finish_p10: float
+    finish_p90: float
+    criticality: float  # how often the task lies on a longest path
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a plan is worth: exactly, where an error is 0, else on scenarios that no search saw."""
+
+    assignment: dict[str, str]
+    expected_makespan: float
+    standard_error: float
+    objective_value: float
+    objective_error: float
+    percentiles: dict[str, float]  # of the makespan: P50, P80, P90, P95
+    on_time_probability: float | None  # None without a deadline
+    scenarios: int  # how many the estimates rest on; 0 with fixed times
+
+
+@dataclass(frozen=True, repr=False)
+class Result(Outcome):
+    """The answer of `solve` and `evaluate`. `lower_bound` and `gap` are about the objective."""
+
+    instance: Instance
+    tasks: list[TaskOutcome]
+    makespans: Floats = field(compare=False)  # one for each scenario
+    objective: str  # "mean", "deadline", or such as "cvar95" and "p90"
+    deadline: float | None
+    lower_bound: float | None
+    confidence: float | None  # that the bound holds; 1 if it is exact
+    start: Outcome | None  # the starting plan, on the same scenarios
+    strategy: str | None  # None for a plan that was only evaluated
+    seed: int
+    runtime: float
+    evaluations: int
+    stopped_by: str  # "strategy", "proof", "time limit" or "interrupt"
+    settings: dict[str, Any]  # the arguments with which `solve` repeats the run
+    versions: dict[str, str]
+    logbook: Any  # a deap.tools.Logbook with a record for each generation
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the objective's value that a better plan could save at most."""
+        if self.lower_bound is None:
+            return None
+        return 1 - self.lower_bound / self.objective_value if self.objective_value else 0.0
+
+    @property
+    def status(self) -> str:
+        proved = self.confidence == 1 and self.gap is not None and self.gap <= PROOF_TOLERANCE
+        return "optimal" if proved else "feasible"
+
+    @property
+    def unassigned(self) -> list[str]:
+        busy = set(self.assignment.values())
+        return [worker for worker in self.instance.workers if worker not in busy]
+
+    @property
+    def objective_label(self) -> str:
+        """The objective in words."""
+        if self.objective.startswith("cvar"):
+            return f"mean finish of the worst {100 - float(self.objective[4:]):g}%"
+        labels = {"mean": "expected finish", "deadline": "chance of missing the deadline"}
+        return labels.get(self.objective, f"{self.objective.upper()} finish")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
+        plain = (
+            "assignment unassigned expected_makespan standard_error objective objective_value"
+            " objective_error lower_bound confidence gap status percentiles deadline"
+            " on_time_probability scenarios strategy seed runtime evaluations stopped_by"
+            " settings versions"
+        )
+        return {
+            "format_version": FORMAT_VERSION,
+            "instance": {
+                "name": self.instance.name,
+                "fingerprint": self.instance.fingerprint(),
+                **self.instance.distribution.to_dict(),
+                "notes": list(self.instance.notes),
+            },
+            **{key: getattr(self, key) for key in plain.split()},
+            "start": self.start and asdict(self.start),
+            "tasks": [asdict(task) for task in self.tasks],
+        }
+
+    def summary(self) -> dict[str, str]:
+        """The headline facts in words, by label, safe to print."""
+        facts = {"Instance": str(self.instance)}
+        if self.instance.notes:
+            facts["Notes"] = "; ".join(self.instance.notes)
+        facts["Expected finish"] = _with_error(self.expected_makespan, self.standard_error)
+        if self.objective != "mean":
+            value = _with_error(self.objective_value, self.objective_error)
+            facts["Objective"] = f"{self.objective_label}: {value}"
+        facts["Percentiles"] = ", ".join(f"{p} {number(v)}" for p, v in self.percentiles.items())
+        if self.on_time_probability is not None:
+            facts["Deadline"] = f"{self.deadline:g}, met in {self.on_time_probability:.1%} of cases"
+        facts["Status"] = self._verdict()
+        if self.start:
+            changed = len(self.assignment.items() - self.start.assignment.items())
+            before = _with_error(self.start.objective_value, self.start.objective_error)
+            facts["Starting plan"] = f"{self.objective_label} {before}; tasks changed: {changed}"
+        if self.unassigned:
+            facts["Unassigned"] = ", ".join(self.unassigned)
+        cut = self.stopped_by in ("time limit", "interrupt")
+        facts["Run"] = (
+            f"{self.strategy or 'given plan'}, seed {self.seed}, {self.runtime:.2f} s"
+            f"{f', stopped by the {self.stopped_by}' if cut else ''}"
+        )
+        return {label: printable(text) for label, text in facts.items()}
+
+    def _verdict(self) -> str:
+        if self.status == "optimal":
+            return "optimal: proved that no plan is better"
+        if self.lower_bound is None:
+            return "feasible, with no lower bound"
+        sure = "exact" if self.confidence == 1 else f"{self.confidence:.0%} confidence"
+        return (
+            f"feasible: no plan is more than {self.gap:.2%} better"
+            f" (lower bound {number(self.lower_bound, 6)}, {sure})"
+        )
+
+    def __str__(self) -> str:
+        return "\n".join(f"{label:<17}{text}" for label, text in self.summary().items())
+
+    def __repr__(self) -> str:
+        return f"<Result {self.status}, expected makespan {number(self.expected_makespan, 6)}>"
+
+
+def _with_error(value: float, error: float) -> str:
+    if not error:
+        return f"{number(value, 7)} (exact)"
+    return f"{number(value, 5)} ± {number(error, 2)} (standard error)"

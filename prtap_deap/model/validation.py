@@ -1,0 +1,136 @@
+"""Checks on an instance's parts. Each adds to `problems`, so that the user sees them all at once."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from prtap_deap.model.arrays import Flags, Floats
+from prtap_deap.model.errors import MOST_SHOWN, InputError, quoted, raise_if, unknown
+from prtap_deap.model.limits import MAX_TIME, check_size
+from prtap_deap.model.text import counted
+
+
+def checked_names(kind: str, given: Iterable[object], problems: list[str]) -> tuple[str, ...]:
+    names = tuple(str(name) for name in given)
+    if not names:
+        problems.append(f"there are no {kind}s")
+    problems += [f"{kind} {i} has no name" for i, name in enumerate(names, 1) if not name.strip()]
+    problems += [
+        f"the {kind} {name!r} is listed {count} times"
+        for name, count in Counter(names).items()
+        if count > 1
+    ]
+    return names
+
+
+def checked_table(
+    rows: Any, tasks: Sequence[str], workers: Sequence[str], problems: list[str]
+) -> Floats:
+    """The worker × task table, with infinity for an impossible pair."""
+    table = np.zeros((len(workers), len(tasks)))
+    if len(rows) != len(workers):
+        problems.append(
+            f"the table has {counted(len(rows), 'row')} for {counted(len(workers), 'worker')}"
+        )
+        return table
+    for i, (worker, row) in enumerate(zip(workers, rows, strict=True)):
+        size = len(row) if isinstance(row, list | tuple | np.ndarray) else 0
+        if size != len(tasks):
+            problems.append(
+                f"worker {worker!r} has {counted(size, 'time')} for {counted(len(tasks), 'task')}"
+            )
+            continue
+        plain = row.dtype.kind in "iuf" if isinstance(row, np.ndarray) else _all_floats(row)
+        table[i] = row if plain else [_as_time(cell) for cell in row]
+        for j in np.flatnonzero(~((table[i] >= 0) & (table[i] <= MAX_TIME))):
+            if table[i, j] != math.inf and len(problems) < 20 * MOST_SHOWN:
+                cell = row[j].item() if isinstance(row[j], np.generic) else row[j]
+                problems.append(
+                    f"worker {worker!r}, task {tasks[j]!r}: the time {cell!r:.40}"
+                    f" {time_fault(table[i, j])}"
+                )
+    return table
+
+
+def time_fault(time: float) -> str | None:
+    """Why a time cannot be used, as the end of a sentence."""
+    if math.isnan(time):
+        return "is not a number"
+    if time < 0:
+        return "is negative"
+    return f"is above the limit of {MAX_TIME:g}" if MAX_TIME < time < math.inf else None
+
+
+def _all_floats(row: Sequence[object]) -> bool:
+    return set(map(type, row)) == {float}
+
+
+def _as_time(cell: Any) -> float:
+    if cell is None:
+        return math.inf
+    if isinstance(cell, str | bytes | bool | np.bool_):
+        return math.nan
+    try:
+        return float(cell)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+
+
+def checked_edges(
+    precedence: Any, tasks: Sequence[str], problems: list[str]
+) -> list[tuple[int, int]]:
+    """Task numbers for each link of a networkx graph or an edge list."""
+    mentioned: list[str] = []
+    if hasattr(precedence, "is_directed"):
+        if not precedence.is_directed():
+            raise InputError("the precedence graph must be directed")
+        mentioned, precedence = [str(node) for node in precedence], precedence.edges()
+    pairs = []
+    for pair in precedence:
+        if isinstance(pair, list | tuple | np.ndarray) and len(pair) == 2:
+            pairs.append((str(pair[0]), str(pair[1])))
+            mentioned += pairs[-1]
+        else:
+            problems.append(f"a link is a pair of tasks, not {pair!r:.80}")
+    check_size(links=len(pairs))
+    index = {task: j for j, task in enumerate(tasks)}
+    strangers = [name for name in dict.fromkeys(mentioned) if name not in index]
+    for count, name in enumerate(strangers):
+        problems.append(f"precedence: {unknown('task', name, tasks if count < MOST_SHOWN else ())}")
+    return [(index[a], index[b]) for a, b in pairs if a in index and b in index]
+
+
+def check_staffing(able: Flags, tasks: Sequence[str], workers: Sequence[str]) -> None:
+    """Refuse unless every task can have a worker of its own."""
+    if len(workers) < len(tasks):
+        raise InputError(
+            f"{counted(len(tasks), 'task')} need as many workers, one each,"
+            f" but there {'is' if len(workers) == 1 else 'are'} only {len(workers)}:"
+            f" {quoted(workers)}"
+        )
+    if able.all():
+        return
+    raise_if([f"no worker can do task {tasks[j]!r}" for j in np.flatnonzero(~able.any(axis=0))])
+
+    from scipy.sparse import csr_array  # slow to import, and most tables never need it
+    from scipy.sparse.csgraph import maximum_bipartite_matching
+
+    worker_of = maximum_bipartite_matching(csr_array(able), perm_type="row")
+    if worker_of.min() >= 0:
+        return
+    # Hall's theorem: all that an unstaffed task can reach, by taking over a worker and passing
+    # on the need, is a set of tasks with one worker too few.
+    crowded = np.arange(len(tasks)) == worker_of.argmin()
+    wanted, added = np.zeros(len(workers), dtype=bool), crowded
+    while added.any():
+        wanted |= able[:, added].any(axis=1)
+        added = (worker_of >= 0) & wanted[worker_of] & ~crowded
+        crowded = crowded | added
+    raise InputError(
+        f"the {crowded.sum()} tasks {quoted(tasks[j] for j in np.flatnonzero(crowded))}"
+        f" can be done by only {counted(int(wanted.sum()), 'worker')}:"
+        f" {quoted(workers[i] for i in np.flatnonzero(wanted))}"
+    )
