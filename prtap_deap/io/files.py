@@ -1,0 +1,103 @@
+"""Bytes to and from the disk, with every failure as an InputError."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from prtap_deap.model import InputError
+
+StrPath = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 256 * 2**20
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
+OUTPUT_SUFFIXES = (".json", *TABLE_SUFFIXES)
+
+
+@contextmanager
+def blaming(place: object) -> Iterator[None]:
+    """Put a place before each problem that is raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*(f"{place}: {problem}" for problem in error.problems)) from None
+
+
+def read_bytes(path: StrPath) -> bytes:
+    with _attempt("read", path), Path(path).open("rb") as file:
+        # A pipe or a device states no size, so the read is bounded as well.
+        fits = os.fstat(file.fileno()).st_size <= MAX_FILE_BYTES
+        data = file.read(MAX_FILE_BYTES + 1) if fits else b""
+    if not fits or len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{path}: the file is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
+    return data
+
+
+def check_output(
+    path: StrPath, *, inputs: Iterable[StrPath] = (), suffixes: Collection[str] = OUTPUT_SUFFIXES
+) -> None:
+    """Refuse a path that a later write would fail on, or that is one of the `inputs`."""
+    check_suffix(path, suffixes)
+    for source in inputs:
+        with suppress(OSError, ValueError):  # what does not exist cannot be replaced
+            if Path(path).samefile(source):
+                break
+    else:
+        with _attempt("write", path), _draft_of(_target(path)):
+            return
+    raise InputError(f"cannot write {path}: that would replace the input {source}")
+
+
+def check_suffix(path: StrPath, suffixes: Collection[str]) -> str:
+    """The path's extension in lower case, which must be one of the `suffixes`."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in suffixes:
+        raise InputError(f"{path}: the file name must end in {' or '.join(suffixes)}")
+    return suffix
+
+
+def write_atomically(path: StrPath, data: bytes) -> None:
+    """Write all or nothing. A file that is replaced keeps its permissions, a link its target."""
+    with _attempt("write", path):
+        target = _target(path)
+        with _draft_of(target) as draft:
+            with draft.open("wb") as file:
+                if target.exists():
+                    shutil.copymode(target, draft)
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
+
+
+def _target(path: StrPath) -> Path:
+    target = Path(os.path.realpath(path))
+    if not target.parent.is_dir():
+        raise OSError(f"there is no folder {target.parent}")
+    if target.exists() and not target.is_file():
+        raise OSError("it is a folder" if target.is_dir() else "it is not a regular file")
+    if target.exists():
+        target.open("ab").close()  # fails if it is read-only, or if Excel holds it open
+    return target
+
+
+@contextmanager
+def _draft_of(target: Path) -> Iterator[Path]:
+    # Not tempfile, whose files only their owner may read.
+    draft = target.with_name(f".prtap-{secrets.token_hex(8)}.tmp")
+    draft.touch(exist_ok=False)
+    try:
+        yield draft
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def _attempt(verb: str, path: StrPath) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError) as error:  # a ValueError is a NUL in the path
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot {verb} {path}: {cause}") from None

@@ -1,0 +1,87 @@
+"""An instance as JSON."""
+
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+
+from prtap_deap.io.version import check_version
+from prtap_deap.model import InputError, Instance
+from prtap_deap.model.distributions import Named
+from prtap_deap.model.errors import quoted, raise_if, unknown
+from prtap_deap.model.result import FORMAT_VERSION
+
+_REQUIRED = ("tasks", "workers", "precedence", "mean_times")
+_KEYS = ("format_version", "name", *_REQUIRED, "distribution", "cv")
+
+
+def instance_from_json(data: Any, name: str, notes: list[str]) -> Instance:
+    if not isinstance(data, dict):
+        raise InputError(f"an instance is a JSON object with the keys {quoted(_REQUIRED)}")
+    check_version(data.get("format_version", FORMAT_VERSION))
+    if "assignment" in data and "mean_times" not in data:
+        raise InputError("this is a plan, not an instance")
+    extra = [key for key in data if key not in _KEYS]
+    slips = [key for key in extra if get_close_matches(key[:50].strip().lower(), _KEYS, cutoff=0.7)]
+    problems = [unknown("key", key, _KEYS) for key in slips]
+    if faults := _type_faults(data):
+        raise InputError(*problems, *faults)
+    try:
+        instance = Instance(
+            data["mean_times"],
+            data["precedence"],
+            tasks=data["tasks"],
+            workers=data["workers"],
+            name=data.get("name", name),
+            distribution=data.get("distribution"),
+            cv=data.get("cv"),
+            notes=[*notes, f"ignored keys: {quoted(extra)}"] if extra else notes,
+        )
+    except InputError as error:
+        problems += error.problems
+    raise_if(problems)
+    return instance
+
+
+def instance_to_json(instance: Instance) -> dict[str, Any]:
+    if not isinstance(instance.distribution, Named):
+        raise InputError(
+            f"a file holds named distributions only, and these times are {instance.distribution};"
+            " write instance.with_distribution(...) instead"
+        )
+    times = instance.mean_times.astype(object)
+    times[np.isinf(instance.mean_times)] = None
+    spread = instance.distribution.to_dict()
+    return {
+        "format_version": FORMAT_VERSION,
+        "name": instance.name,
+        "tasks": instance.tasks,
+        "workers": instance.workers,
+        "precedence": instance.precedence,
+        **({} if spread["distribution"] == "exponential" else spread),
+        "mean_times": times.tolist(),
+    }
+
+
+def is_json_name(value: object) -> bool:
+    return type(value) in (str, int)
+
+
+def _type_faults(data: dict[str, Any]) -> list[str]:
+    faults = [f"the key {key!r} is missing" for key in _REQUIRED if key not in data]
+    for key in _REQUIRED:
+        items = data.get(key, [])
+        if not isinstance(items, list):
+            faults.append(f"{key!r} must be a list, not {items!r:.40}")
+        elif key in ("tasks", "workers"):
+            faults += [
+                f"{key!r}, item {position}: a name is text or a whole number, not {item!r:.40}"
+                for position, item in enumerate(items, 1)
+                if not is_json_name(item)
+            ]
+    if not isinstance(data.get("name", ""), str):
+        faults.append(f"'name' must be text, not {data['name']!r:.40}")
+    families = data.get("distribution")
+    if isinstance(families, list) and any(isinstance(family, list) for family in families):
+        faults.append("'distribution' must be a name, or a name for each task")
+    return faults
