@@ -7,6 +7,7 @@ from prtap_deap.io.generator import generate
 from prtap_deap.io.json_text import dump_json, read_json
 from prtap_deap.io.plans import read_plan
 from prtap_deap.io.reader import read
+from prtap_deap.io.tables import write_table
 from prtap_deap.io.writer import write
 
 __all__ = [
@@ -20,4 +21,5 @@ __all__ = [
     "read_text",
     "write",
     "write_atomically",
+    "write_table",
 ]

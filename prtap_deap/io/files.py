@@ -14,6 +14,7 @@ StrPath = str | os.PathLike[str]
 MAX_FILE_BYTES = 256 * 2**20
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 OUTPUT_SUFFIXES = (".json", *TABLE_SUFFIXES)
+INPUT_SUFFIXES = (*OUTPUT_SUFFIXES, ".txt")
 
 
 @contextmanager

@@ -44,23 +44,28 @@ def instance_from_json(data: Any, name: str, notes: list[str]) -> Instance:
 
 
 def instance_to_json(instance: Instance) -> dict[str, Any]:
-    if not isinstance(instance.distribution, Named):
-        raise InputError(
-            f"a file holds named distributions only, and these times are {instance.distribution};"
-            " write instance.with_distribution(...) instead"
-        )
     times = instance.mean_times.astype(object)
     times[np.isinf(instance.mean_times)] = None
-    spread = instance.distribution.to_dict()
     return {
         "format_version": FORMAT_VERSION,
         "name": instance.name,
         "tasks": instance.tasks,
         "workers": instance.workers,
         "precedence": instance.precedence,
-        **({} if spread["distribution"] == "exponential" else spread),
+        **stored_spread(instance),
         "mean_times": times.tolist(),
     }
+
+
+def stored_spread(instance: Instance) -> dict[str, Any]:
+    """The `distribution` and `cv` that a file has to hold, which is none for the default."""
+    if not isinstance(instance.distribution, Named):
+        raise InputError(
+            f"a file holds named distributions only, and these times are {instance.distribution};"
+            " write instance.with_distribution(...) instead"
+        )
+    spread = instance.distribution.to_dict()
+    return {} if spread["distribution"] == "exponential" else spread
 
 
 def is_json_name(value: object) -> bool:

@@ -11,7 +11,7 @@ from prtap_deap.model import InputError
 from prtap_deap.model.errors import raise_if
 from prtap_deap.model.text import printable
 
-STRING = r'"(?:[^"\\]|\\.)*+"'
+STRING = r'"(?:[^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*+"'
 
 
 def read_json(path: StrPath, encoding: str | None = None) -> Any:

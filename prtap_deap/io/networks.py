@@ -31,7 +31,7 @@ def layered_network(tasks: int, rng: Generator) -> Network:
     for task in range(width, tasks):
         layer_start = task - task % width
         earlier = np.arange(max(0, layer_start - 2 * width), layer_start)
-        chosen = rng.choice(earlier, min(len(earlier), rng.integers(1, 4)), replace=False)
+        chosen = rng.choice(earlier, min(len(earlier), int(rng.integers(1, 4))), replace=False)
         edges += [(int(first), task) for first in chosen]
     return Network(f"layered{tasks}", rng.integers(1, 11, tasks).astype(float), sorted(edges))
 
@@ -62,7 +62,7 @@ def _parse(text: str, kind: str) -> list[Any]:
 
     with TemporaryDirectory() as folder:  # psplib takes only paths, and only plain encodings
         copy = Path(folder, "network")
-        copy.write_bytes(" ".join(text.split("\xa0")).encode("ascii", "replace"))
+        copy.write_bytes(text.replace("\xa0", " ").encode("ascii", "replace"))
         try:
             jobs = list(psplib.parse(copy, kind.lower()).activities)
         except (ValueError, IndexError, StopIteration, RuntimeError) as error:

@@ -1,9 +1,14 @@
 """The format version that every written file carries."""
 
+import re
+from collections.abc import Iterable
+
+from prtap_deap.io.files import blaming
+from prtap_deap.io.grid import Column
 from prtap_deap.model import InputError
 from prtap_deap.model.result import FORMAT_VERSION
 
-VERSION_HEADING = f"format_version={FORMAT_VERSION}"
+VERSION_HEADING = f"format_version={FORMAT_VERSION}"  # over an empty last column
 
 
 def check_version(version: object) -> None:
@@ -14,3 +19,14 @@ def check_version(version: object) -> None:
             f"format_version {version} is newer than this program reads ({FORMAT_VERSION});"
             " upgrade prtap-deap"
         )
+
+
+def check_version_columns(columns: Iterable[Column]) -> None:
+    for column in columns:
+        if stated := re.search(r"\d+", column.heading):
+            with blaming(column.locate(-1)):
+                check_version(int(stated[0]))
+        for row, cell in enumerate(column.cells):
+            if cell:
+                cause = "this column stays empty; a cell too many may have pushed this one here"
+                raise InputError(column.fault(row, cause))

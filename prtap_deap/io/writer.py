@@ -1,11 +1,51 @@
-"""An instance or a result to a file, by its extension."""
+"""An instance or a result to any file, by its extension."""
 
-from prtap_deap.io.files import StrPath, write_atomically
+from dataclasses import astuple, fields
+
+from prtap_deap.io.files import OUTPUT_SUFFIXES, StrPath, check_suffix, write_atomically
 from prtap_deap.io.json_instance import instance_to_json
 from prtap_deap.io.json_text import dump_json
+from prtap_deap.io.names import spell
+from prtap_deap.io.tables import Rows, write_sheets
+from prtap_deap.io.template import instance_rows
+from prtap_deap.io.version import VERSION_HEADING
 from prtap_deap.model import Instance, Result
+from prtap_deap.model.result import TaskOutcome
 
 
 def write(item: Instance | Result, path: StrPath) -> None:
-    data = item.to_dict() if isinstance(item, Result) else instance_to_json(item)
-    write_atomically(path, f"{dump_json(data)}\n".encode())
+    """Write JSON, CSV, TSV or .xlsx, all or nothing. `read` or `read_plan` reads it back."""
+    suffix = check_suffix(path, OUTPUT_SUFFIXES)
+    if suffix == ".json":
+        data = item.to_dict() if isinstance(item, Result) else instance_to_json(item)
+        write_atomically(path, f"{dump_json(data)}\n".encode())
+    elif isinstance(item, Instance):
+        write_sheets(path, {"Tasks": instance_rows(item)})
+    elif suffix == ".xlsx":
+        write_sheets(path, {"Plan": _plan_rows(item, {}), "Summary": item.summary().items()})
+    else:
+        write_sheets(path, {"Plan": _plan_rows(item, _headline(item))})
+
+
+def _plan_rows(result: Result, headline: dict[str, object]) -> Rows:
+    """A row per task. Each repeats the `headline`, so the table stays one that can be sorted."""
+    yield [*(field.name for field in fields(TaskOutcome)), *headline, VERSION_HEADING]
+    for task, worker, *figures in map(astuple, result.tasks):
+        yield [spell(task), spell(worker), *map(_rounded, [*figures, *headline.values()]), None]
+
+
+def _headline(result: Result) -> dict[str, object]:
+    facts: dict[str, object] = {
+        "expected_makespan": result.expected_makespan,
+        "standard_error": result.standard_error,
+        **result.percentiles,
+    }
+    keys = "deadline on_time_probability objective objective_value lower_bound gap status strategy"
+    facts |= {key: getattr(result, key) for key in keys.split()}
+    facts["seed"] = result.seed
+    facts["unassigned"] = ", ".join(result.unassigned) or None
+    return {key: value for key, value in facts.items() if value is not None}
+
+
+def _rounded(value: object) -> object:
+    return float(f"{value:.7g}") if isinstance(value, float) else value

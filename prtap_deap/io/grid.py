@@ -1,0 +1,98 @@
+"""Cells as text, whatever file they came from, and where each one is."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice, zip_longest
+
+from prtap_deap.model import InputError
+
+MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384  # Excel's
+HEADER_DEPTH = 50  # the header is among the first so many rows that are not empty
+
+
+class Number(str):
+    """A workbook's numeric cell. Its point is a decimal point, whatever the locale."""
+
+
+class Unreadable(str):
+    """A workbook's cell that is neither text nor a number. The string says what it is."""
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    heading: str
+    cells: Sequence[str]
+    locate: Callable[[int], str]  # the place of a cell, where -1 is the heading
+
+    def fault(self, index: int, cause: object) -> str:
+        return f"{self.locate(index)}: {cause}"
+
+    def only(self, indices: Sequence[int]) -> "Column":
+        cells, old = [self.cells[i] for i in indices], [*indices, -1]
+        return Column(self.heading, cells, lambda index: self.locate(old[index]))
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A text file or one sheet of a workbook. Cells are stripped, and rows may differ in length."""
+
+    file: str
+    rows: Sequence[Sequence[str]]
+    sheet: str = ""
+    delimiter: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.file}, sheet {self.sheet!r}" if self.sheet else self.file
+
+    def filled_rows(self, start: int = 0) -> Iterator[int]:
+        return (row for row in range(start, len(self.rows)) if any(self.rows[row]))
+
+    def top(self) -> dict[int, Sequence[str]]:
+        """The rows that could be the header, by index."""
+        return {row: self.rows[row] for row in islice(self.filled_rows(), HEADER_DEPTH)}
+
+    def columns(self, header: int, *, headed: bool = True) -> list[Column]:
+        """The columns that are not empty, from the header down, less the empty rows."""
+        rows = list(self.filled_rows(header + headed))
+        headings = self.rows[header] if headed else []
+
+        def locate(column: int, heading: str, index: int) -> str:
+            row = header if index < 0 else rows[index]
+            label = f" ({heading!r:.40})" if heading else ""
+            return f"{self}, row {row + 1}, column {letters(column)}{label}"
+
+        table = zip_longest(headings, *(self.rows[row] for row in rows), fillvalue="")
+        return [
+            Column(cells[0], cells[1:], partial(locate, column, cells[0]))
+            for column, cells in enumerate(table)
+            if any(cells)
+        ]
+
+
+def transposed(names: Column, columns: Sequence[Column], heading: str) -> list[Column]:
+    """The headings of the `columns` as one column, then a column for each of the `names`."""
+
+    def locate(row: int, index: int) -> str:
+        return names.locate(row) if index < 0 else columns[index].locate(row)
+
+    rows = zip(names.cells, *(column.cells for column in columns), strict=True)
+    return [
+        Column(heading, [column.heading for column in columns], partial(locate, -1)),
+        *(Column(cells[0], cells[1:], partial(locate, row)) for row, cells in enumerate(rows)),
+    ]
+
+
+def letters(column: int) -> str:
+    """A column's name in a spreadsheet: A for 0, AA for 26."""
+    more, last = divmod(column, 26)
+    return (letters(more - 1) if more else "") + chr(ord("A") + last)
+
+
+def check_extent(rows: int, columns: int, most_cells: int) -> None:
+    if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > most_cells:
+        raise InputError(
+            f"the cells reach row {rows:,} and column {letters(max(columns, 1) - 1)}, past the"
+            f" limit of {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns or {most_cells:,} cells;"
+            " delete any stray cell far from the table"
+        )
