@@ -1,0 +1,1 @@
+"""What a plan is worth, and how much better any plan could be."""

@@ -17,6 +17,7 @@ DEFAULT_CV = 0.3
 class Distribution(Protocol):
     """A source of unit-mean factors. `str()` describes it to a reader."""
 
+    family: str | None  # the named family, if all tasks share one
     data: bytes  # what tells it from another with the same description
 
     def draw(self, rng: Generator, shape: Shape) -> Singles: ...
@@ -97,11 +98,12 @@ class Named:
             family: np.flatnonzero(np.array(self.families) == family)
             for family in dict.fromkeys(self.families)
         }
+        self.family = self.families[0] if len(self._tasks) == 1 else None
         self._cvs = np.array(self.cvs, dtype=np.float32)[:, None]
 
     def draw(self, rng: Generator, shape: Shape) -> Singles:
-        if len(self._tasks) == 1:
-            return np.asarray(FAMILIES[self.families[0]].draw(rng, shape, self._cvs), np.float32)
+        if self.family:
+            return np.asarray(FAMILIES[self.family].draw(rng, shape, self._cvs), np.float32)
         factors = np.empty(shape, np.float32)
         for family, tasks in self._tasks.items():
             part = (shape[0], len(tasks), shape[2])
@@ -121,6 +123,8 @@ class Named:
 
 class Frozen:
     """Independent times shaped like a frozen `scipy.stats` distribution."""
+
+    family: str | None = None
 
     def __init__(self, frozen: Any, tasks: int) -> None:
         mean = np.asarray(frozen.mean(), dtype=float)
@@ -150,6 +154,8 @@ class Frozen:
 
 class Empirical:
     """The user's own scenarios, a row each. Whole rows are drawn, so correlations survive."""
+
+    family: str | None = None
 
     def __init__(self, scenarios: Floats, tasks: int) -> None:
         if scenarios.shape[1] != tasks or not len(scenarios):

@@ -73,6 +73,10 @@ class Graph:
         """How many paths lead from each task to a last task."""
         return _count_paths(self.order[::-1], self.successors)
 
+    @cached_property
+    def paths_through(self) -> list[int]:
+        return [to * onward for to, onward in zip(self.paths_to, self.paths_from, strict=True)]
+
 
 def _reverse(neighbours: list[list[int]]) -> list[list[int]]:
     reverse: list[list[int]] = [[] for _ in neighbours]

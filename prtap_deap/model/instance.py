@@ -72,7 +72,9 @@ class Instance:
         except InputError as error:
             problems += error.problems
         raise_if(problems)
-        check_staffing(np.isfinite(self.mean_times), self.tasks, self.workers)
+        self.able = np.isfinite(self.mean_times)
+        self.impossible_pairs = int(self.able.size - self.able.sum())
+        check_staffing(self.able, self.tasks, self.workers)
 
     @property
     def precedence(self) -> list[tuple[str, str]]:
@@ -87,7 +89,8 @@ class Instance:
     def means(self, plans: Plan | Sequence[Plan]) -> Floats:
         """Each task's mean time under a plan, or a row of them for each of several plans."""
         size = len(self.tasks)
-        return self.mean_times[np.asarray(plans)[..., :size], np.arange(size)]
+        means: Floats = self.mean_times[np.asarray(plans)[..., :size], np.arange(size)]
+        return means
 
     def decode(self, plan: Plan) -> dict[str, str]:
         """A plan's assignment: task name to worker name."""
@@ -108,7 +111,7 @@ class Instance:
                 problems.append(f"task {task!r}: {cause}")
             else:
                 jobs[worker].append(task)
-                if np.isinf(self.mean_times[row[worker], column[task]]):
+                if not self.able[row[worker], column[task]]:
                     problems.append(f"worker {worker!r} cannot do task {task!r}")
         problems += [f"task {task!r} has no worker" for task in column if task not in assignment]
         problems += [
@@ -133,7 +136,7 @@ class Instance:
             counted(len(self.tasks), "task"),
             counted(len(self.workers), "worker"),
             counted(len(self.graph.edges), "link"),
-            counted(int(np.isinf(self.mean_times).sum()), "impossible pair"),
+            counted(self.impossible_pairs, "impossible pair"),
         ]
         return printable(f"{self.name}: {', '.join(facts)}; times are {self.distribution}")
 

@@ -1,8 +1,9 @@
-"""Checks on an instance's parts. Each adds to `problems`, so that the user sees them all at once."""
+"""Checks on the parts of an instance. Each adds to `problems`, so that all are reported."""
 
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -45,7 +46,7 @@ def checked_table(
             continue
         plain = row.dtype.kind in "iuf" if isinstance(row, np.ndarray) else _all_floats(row)
         table[i] = row if plain else [_as_time(cell) for cell in row]
-        for j in np.flatnonzero(~((table[i] >= 0) & (table[i] <= MAX_TIME))):
+        for j in np.flatnonzero(~((table[i] >= 0) & (table[i] <= MAX_TIME))).tolist():
             if table[i, j] != math.inf and len(problems) < 20 * MOST_SHOWN:
                 cell = row[j].item() if isinstance(row[j], np.generic) else row[j]
                 problems.append(
@@ -113,7 +114,7 @@ def check_staffing(able: Flags, tasks: Sequence[str], workers: Sequence[str]) ->
         )
     if able.all():
         return
-    raise_if([f"no worker can do task {tasks[j]!r}" for j in np.flatnonzero(~able.any(axis=0))])
+    raise_if([f"no worker can do task {task!r}" for task in compress(tasks, ~able.any(axis=0))])
 
     from scipy.sparse import csr_array  # slow to import, and most tables never need it
     from scipy.sparse.csgraph import maximum_bipartite_matching
@@ -130,7 +131,7 @@ def check_staffing(able: Flags, tasks: Sequence[str], workers: Sequence[str]) ->
         added = (worker_of >= 0) & wanted[worker_of] & ~crowded
         crowded = crowded | added
     raise InputError(
-        f"the {crowded.sum()} tasks {quoted(tasks[j] for j in np.flatnonzero(crowded))}"
+        f"the {crowded.sum()} tasks {quoted(compress(tasks, crowded))}"
         f" can be done by only {counted(int(wanted.sum()), 'worker')}:"
-        f" {quoted(workers[i] for i in np.flatnonzero(wanted))}"
+        f" {quoted(compress(workers, wanted))}"
     )

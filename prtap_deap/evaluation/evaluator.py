@@ -1,0 +1,101 @@
+"""What the operators of one run share: its scenarios, its relaxation and its clock."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from prtap_deap.evaluation.assignment import quadratic_costs
+from prtap_deap.evaluation.clock import Clock
+from prtap_deap.evaluation.judges import Judge, exact_judge, guide
+from prtap_deap.evaluation.objectives import Mean, Objective
+from prtap_deap.evaluation.relaxation import Relaxation
+from prtap_deap.evaluation.sample import Sample, carry_on
+from prtap_deap.evaluation.seeds import Purpose, derive
+from prtap_deap.model import InputError, Instance
+from prtap_deap.model.arrays import Floats, Ints
+from prtap_deap.model.instance import Plan
+
+_FIRST_SCENARIOS = 2048
+_REMEMBERED_TIMES = 2**22
+_LOOK_AHEAD = 0.2  # the share by which a task is slowed to measure its curvature
+
+
+class Evaluator:
+    """Scores plans on common scenarios, until `resample` draws new ones.
+
+    Attributes:
+        evaluations: How many plans have been simulated or solved exactly.
+        layer: How often `resample` has been called. Fitnesses compare within a layer only.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self.reset(instance, Mean(), seed=0, clock=Clock())
+
+    def reset(self, instance: Instance, objective: Objective, seed: int, clock: Clock) -> None:
+        """Begin a run, remembering nothing of an earlier one."""
+        self.__dict__.clear()
+        self.instance, self.objective, self.seed, self.clock = instance, objective, seed, clock
+        self.exact = exact_judge(instance, objective)
+        self.checkpoint: Callable[[], None] = carry_on
+        self.evaluations, self.layer, self._proven = 0, -1, 0.0
+        self.resample(_FIRST_SCENARIOS, exact=True)
+
+    def resample(self, scenarios: int, exact: bool = False) -> None:
+        """Judge on so many new scenarios from now on; with `exact`, exactly if that is possible."""
+        if not isinstance(scenarios, int | np.integer) or scenarios < 1:
+            raise InputError(f"scenarios must be a whole number from 1, not {scenarios!r}")
+        self.layer += 1
+        seed = derive(self.seed, Purpose.SEARCH, self.layer)
+        self._guide = guide(self.instance, self.objective, scenarios, seed)
+        self._judge: Judge = self.exact if exact and self.exact else self._guide
+        self.scenarios = scenarios if isinstance(self._judge, Sample) else 0
+        self._known: dict[bytes, float] = {}
+
+    def values(self, plans: Sequence[Plan] | Ints) -> Floats:
+        """The fitness of each legal plan, from one pass over the scenarios."""
+        means = self.instance.means(plans)
+        if len(self._known) * means.shape[1] > _REMEMBERED_TIMES:
+            self._known.clear()
+        keys = [row.tobytes() for row in means]
+        if new := {key: k for k, key in enumerate(keys) if key not in self._known}:
+            values = self.values_of(means[list(new.values())])
+            self._known.update(zip(new, values.tolist(), strict=True))
+        return np.array([self._known[key] for key in keys])
+
+    def values_of(self, means: Floats) -> Floats:
+        """The fitness of each row of mean times."""
+        self._watch()
+        self.evaluations += len(means)
+        return self._judge.values(means)
+
+    def slopes(self, means: Floats) -> tuple[Floats, Floats]:
+        """The fitness's first and second derivative by each task's mean time."""
+        self._watch()
+        self.evaluations += 1
+        gradient = self._judge.gradient(means)
+        rises = _LOOK_AHEAD * np.maximum(means, 0.1 * means.mean() or 1)
+        return gradient, (self._guide.gradient_ahead(means, rises) - gradient).clip(0) / rises
+
+    def reassign(self, means: Floats, gradient: Floats, curvature: Floats) -> Ints:
+        """The best plan under a second-order model of the fitness around `means`."""
+        costs = quadratic_costs(self.relaxation.times, means, gradient, curvature)
+        return self.relaxation.assigner.solve(costs, self.clock)
+
+    @property
+    def proven(self) -> float:
+        """A value that no plan is below, exactly. A strategy that proves a higher one sets it."""
+        return max(self._proven, self.relaxation.floor)
+
+    @proven.setter
+    def proven(self, floor: float) -> None:
+        self._proven = max(self._proven, float(floor))
+
+    @cached_property
+    def relaxation(self) -> Relaxation:
+        return Relaxation(self.instance, self.objective, self.exact, self.seed)
+
+    def _watch(self) -> None:
+        self.checkpoint()
+        if isinstance(self._guide, Sample):
+            self._guide.checkpoint = self.checkpoint

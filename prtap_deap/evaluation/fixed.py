@@ -1,0 +1,81 @@
+"""Longest paths when every task takes exactly its mean time."""
+
+import math
+
+import numpy as np
+
+from prtap_deap.evaluation.compiled import LINKS, inner, kernel
+from prtap_deap.model.arrays import Floats, Ints
+from prtap_deap.model.graph import Graph
+
+
+class FixedTimes:
+    """Exact makespans, with the gradient of a softened maximum over all paths.
+
+    The true gradient sees one path and jumps as soon as another overtakes it. The soft one is a
+    mixture of paths, so it is a lower bound all the same, and a better guide.
+    """
+
+    def __init__(self, graph: Graph, softness: float) -> None:
+        self.graph, self.softness = graph, softness
+
+    def values(self, means: Floats) -> Floats:
+        return _makespans(*self.graph.forward, np.ascontiguousarray(means))
+
+    def gradient(self, means: Floats) -> Floats:
+        return self.gradient_ahead(means, np.zeros(len(means)))
+
+    def gradient_ahead(self, means: Floats, rises: Floats) -> Floats:
+        temperature = self.softness * means.mean() or 1.0
+        finish, through = longest_paths(self.graph, means, temperature)
+        log_share = np.minimum((through - finish[-1]) / temperature, -1e-300)
+        log_rest = np.log(-np.expm1(log_share))
+        raised = log_share + rises / temperature
+        return np.asarray(np.exp(raised - np.logaddexp(raised, log_rest)))
+
+
+def longest_paths(graph: Graph, means: Floats, temperature: float = 0) -> tuple[Floats, Floats]:
+    """Each task's finish followed by the makespan, and the longest path through each task."""
+    finish = _finish(*graph.forward, means, temperature)
+    return finish, (finish + _finish(*graph.backward, means, temperature))[:-1] - means
+
+
+def critical_path(graph: Graph, means: Floats) -> list[int]:
+    """One longest path, from its first task to its last."""
+    finish = _finish(*graph.forward, means, 0.0).tolist()
+    _, first, waits = graph.forward
+    path, before = [], waits[first[-2] :].tolist()
+    while before:
+        path.append(max(before, key=finish.__getitem__))
+        before = graph.essential[path[-1]]
+    return path[::-1]
+
+
+@inner
+def _start(first: Ints, waits: Ints, j: int, finish: Floats, temperature: float) -> float:
+    latest = 0.0
+    for k in range(first[j], first[j + 1]):
+        latest = max(latest, finish[waits[k]])
+    if temperature == 0 or first[j + 1] - first[j] < 2:
+        return latest
+    total = 0.0
+    for k in range(first[j], first[j + 1]):
+        total += math.exp((finish[waits[k]] - latest) / temperature)
+    return latest + temperature * math.log(total)
+
+
+@kernel(f"f8[::1]({LINKS}, f8[::1], f8)")
+def _finish(order: Ints, first: Ints, waits: Ints, means: Floats, temperature: float) -> Floats:
+    finish = np.zeros(len(order) + 1)
+    for j in order:
+        finish[j] = _start(first, waits, j, finish, temperature) + means[j]
+    finish[-1] = _start(first, waits, len(order), finish, temperature)
+    return finish
+
+
+@kernel(f"f8[::1]({LINKS}, f8[:, ::1])")
+def _makespans(order: Ints, first: Ints, waits: Ints, means: Floats) -> Floats:
+    makespans = np.zeros(len(means))
+    for plan in range(len(means)):
+        makespans[plan] = _finish(order, first, waits, means[plan], 0.0)[-1]
+    return makespans

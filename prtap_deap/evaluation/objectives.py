@@ -1,0 +1,160 @@
+"""What to minimise, as a function of the makespans in a set of scenarios."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from prtap_deap.model import InputError
+from prtap_deap.model.arrays import Flags, Floats, Singles
+
+
+class Objective(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def convex(self) -> bool:
+        """Whether the gradient gives a lower bound."""
+
+    def fitness(self, makespans: Singles) -> Floats:
+        """A score for each row of scenarios. It may be smoother than the objective itself."""
+
+    def weights(self, makespans: Singles) -> Floats:
+        """How much each scenario matters to the fitness. The weights add up to 1."""
+
+    def estimate(self, makespans: Floats) -> tuple[float, float]:
+        """The objective's value and its standard error."""
+
+
+@dataclass(frozen=True)
+class Mean:
+    name = "mean"
+    convex = True
+
+    def fitness(self, makespans: Singles) -> Floats:
+        return np.asarray(makespans.mean(axis=1, dtype=np.float64))
+
+    def weights(self, makespans: Singles) -> Floats:
+        return np.full(len(makespans), 1 / len(makespans))
+
+    def estimate(self, makespans: Floats) -> tuple[float, float]:
+        return float(makespans.mean()), _standard_error(makespans)
+
+
+@dataclass(frozen=True)
+class _Ranked:
+    """An objective whose fitness is the mean makespan between two quantiles."""
+
+    level: float
+
+    def band(self) -> tuple[float, float]:
+        raise NotImplementedError
+
+    def fitness(self, makespans: Singles) -> Floats:
+        # Not a matrix product, whose rounding would depend on BLAS and its threads.
+        return np.asarray((np.sort(makespans) * self._by_rank(makespans.shape[1])).sum(axis=1))
+
+    def weights(self, makespans: Singles) -> Floats:
+        weights = np.empty(len(makespans))
+        weights[np.argsort(makespans)] = self._by_rank(len(makespans))
+        return weights
+
+    def _by_rank(self, count: int) -> Floats:
+        low, high = self.band()
+        return np.diff(np.linspace(0, 1, count + 1).clip(low, high)) / (high - low)
+
+
+class CVaR(_Ranked):
+    """The mean of the worst scenarios: those beyond the level."""
+
+    convex = True
+
+    @property
+    def name(self) -> str:
+        return f"cvar{100 * self.level:g}"
+
+    def band(self) -> tuple[float, float]:
+        return self.level, 1.0
+
+    def estimate(self, makespans: Floats) -> tuple[float, float]:
+        threshold = quantile(makespans, self.level)
+        return Mean().estimate(threshold + (makespans - threshold).clip(0) / (1 - self.level))
+
+
+class Percentile(_Ranked):
+    convex = False
+
+    @property
+    def name(self) -> str:
+        return f"p{100 * self.level:g}"
+
+    def band(self) -> tuple[float, float]:
+        reach = min(self.level, 1 - self.level) / 4
+        return self.level - reach, self.level + reach
+
+    def estimate(self, makespans: Floats) -> tuple[float, float]:
+        # The number of scenarios below the true percentile is binomial.
+        reach = 2 * math.sqrt(self.level * (1 - self.level) / len(makespans))
+        low, high = (quantile(makespans, min(1, max(0, self.level + d))) for d in (-reach, reach))
+        return quantile(makespans, self.level), (high - low) / 4
+
+
+@dataclass(frozen=True)
+class Lateness:
+    """The chance of missing a deadline."""
+
+    deadline: float
+    name = "deadline"
+    convex = False
+
+    def fitness(self, makespans: Singles) -> Floats:
+        # A soft step with long tails still ranks plans that are never late, or always.
+        return np.asarray((0.5 + np.arctan(self._overrun(makespans)) / np.pi).mean(axis=1))
+
+    def weights(self, makespans: Singles) -> Floats:
+        slope = 1 / (1 + self._overrun(makespans) ** 2)
+        return np.asarray(slope / slope.sum())
+
+    def estimate(self, makespans: Floats) -> tuple[float, float]:
+        return Mean().estimate(is_late(makespans, self.deadline).astype(float))
+
+    def _overrun(self, makespans: Singles) -> Floats:
+        width = 0.05 * makespans.std(axis=-1, keepdims=True, dtype=float) + 1e-6 * self.deadline
+        return np.asarray((makespans - self.deadline) / width)
+
+
+def make_objective(name: str, deadline: float | None = None) -> Objective:
+    """Interpret "mean", "deadline", or a name with a level in percent such as "cvar95" or "p90"."""
+    if deadline is not None and not 0 < deadline < math.inf:
+        raise InputError(f"the deadline must be a positive time, not {deadline}")
+    word = name.strip().lower()
+    if word == "mean":
+        return Mean()
+    if word == "deadline":
+        if deadline is None:
+            raise InputError("the objective 'deadline' needs a deadline")
+        return Lateness(deadline)
+    if not (found := re.fullmatch(r"(cvar|p)(\d+(?:\.\d+)?)", word)):
+        raise InputError(
+            f"unknown objective {name!r}; choose 'mean', 'deadline', a percentile such as 'p90',"
+            " or a CVaR such as 'cvar95'"
+        )
+    if not 1 <= float(found[2]) <= 99.9:
+        raise InputError(f"the level in {name!r} must be a percentage from 1 to 99.9")
+    return (CVaR if found[1] == "cvar" else Percentile)(float(found[2]) / 100)
+
+
+def is_late(makespans: Floats, deadline: float) -> Flags:
+    return makespans > deadline * (1 + 1e-12)  # 0.1 + 0.2 meets a deadline of 0.3
+
+
+def quantile(makespans: Floats, level: float) -> float:
+    """The least makespan that the given share of scenarios does not exceed."""
+    return float(np.quantile(makespans, level, method="inverted_cdf"))
+
+
+def _standard_error(values: Floats) -> float:
+    return float(values.std(ddof=1) / math.sqrt(len(values))) if len(values) > 1 else 0.0

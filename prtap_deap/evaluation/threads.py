@@ -1,0 +1,46 @@
+"""Spread kernel calls over the cores.
+
+The kernels release the GIL, so plain threads will do. Unlike Numba's own threading layers, they
+are safe both after a fork and when several threads solve at once.
+"""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import TypeVar
+
+import numba
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+_WORTH_A_THREAD = 1_000_000  # task-scenarios; less work is done before a thread wakes
+_count: int = getattr(numba.config, "NUMBA_NUM_THREADS", 1)
+
+
+def set_threads(count: int) -> int:
+    """Use so many threads from now on, and return the earlier number."""
+    global _count
+    earlier, _count = _count, max(1, count)
+    return earlier
+
+
+def spread(function: Callable[[Item], Answer], items: Sequence[Item], work: float) -> list[Answer]:
+    """Apply a function to each item, in parallel if the work is large. The order is kept."""
+    shares = min(_count, len(items), int(work / _WORTH_A_THREAD))
+    if shares < 2:
+        return [function(item) for item in items]
+
+    def run(share: int) -> list[Answer]:
+        start, stop = (len(items) * k // shares for k in (share, share + 1))
+        return [function(item) for item in items[start:stop]]
+
+    others = [_pool(os.getpid(), _count).submit(run, share) for share in range(1, shares)]
+    return run(0) + [answer for future in others for answer in future.result()]
+
+
+@cache
+def _pool(process: int, threads: int) -> ThreadPoolExecutor:
+    # Keyed by process, because a forked child inherits the pool but not its threads.
+    return ThreadPoolExecutor(threads - 1)
