@@ -8,10 +8,12 @@ if TYPE_CHECKING:
     from prtap_deap.io import generate, read, read_plan, write
     from prtap_deap.model import InputError, Instance, Result
     from prtap_deap.solver import evaluate, solve
+    from prtap_deap.strategies.generation import Generation
     from prtap_deap.toolbox import make_toolbox
 
 __version__ = "0.1.0"
 __all__ = [
+    "Generation",
     "InputError",
     "Instance",
     "Result",
@@ -31,6 +33,7 @@ if not (_HERE / "operators").is_dir():
     __path__.append(str(_HERE.parent))
 
 _HOMES = {
+    "Generation": "strategies.generation",
     "InputError": "model",
     "Instance": "model",
     "Result": "model",

@@ -1,0 +1,53 @@
+"""Job-order crossover, JOC (Procedure 5), in both of the paper's forms."""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+
+import numpy as np
+from deap import base
+
+from prtap_deap.model import Instance
+from prtap_deap.operators.individual import Individual
+from prtap_deap.operators.legality import repair
+
+
+def job_order_crossover(
+    first: Individual, second: Individual, instance: Instance, toolbox: base.Toolbox
+) -> tuple[Individual, Individual]:
+    """Each child keeps one parent's workers on the priority tasks (Algorithms 1 and 2)."""
+    tasks = toolbox.priority()
+    first[:], second[:] = (
+        joc({task: first[task] for task in tasks}, second),
+        joc({task: second[task] for task in tasks}, first),
+    )
+    return repair(first, instance) + repair(second, instance)
+
+
+def specified_crossover(
+    first: Individual, second: Individual, instance: Instance, toolbox: base.Toolbox
+) -> tuple[Individual, Individual]:
+    """Cross each parent with the specified chromosome: the fastest workers on priority tasks."""
+    kept = _specified_chromosome(instance, tuple(toolbox.priority()))
+    first[:], second[:] = joc(kept, first), joc(kept, second)
+    return repair(first, instance) + repair(second, instance)
+
+
+def joc(kept: Mapping[int, int], other: Sequence[int]) -> list[int]:
+    """Keep the given workers, add the other parent's where still free, then the rest in order."""
+    taken = set(kept.values())
+    rest = iter([other[task] for task in sorted(kept) if other[task] not in taken])
+    return [
+        kept[task] if task in kept else next(rest) if worker in taken else worker
+        for task, worker in enumerate(other)
+    ]
+
+
+@lru_cache(maxsize=1)
+def _specified_chromosome(instance: Instance, tasks: tuple[int, ...]) -> dict[int, int]:
+    kept, busy = {}, np.zeros(len(instance.workers), dtype=bool)
+    for task in tasks:
+        times = np.where(busy, np.inf, instance.mean_times[:, task])
+        if np.isfinite(times.min()):
+            kept[task] = int(times.argmin())
+            busy[kept[task]] = True
+    return kept

@@ -1,0 +1,32 @@
+"""The chromosome.
+
+These are ordinary classes, not products of `deap.creator`. So they unpickle in any process, and
+cannot clash with a user's own `creator.Individual`.
+"""
+
+from collections.abc import Iterable
+
+from deap import base
+
+
+class Fitness(base.Fitness):
+    weights = (-1.0,)
+
+
+class Individual(list[int]):
+    """A permutation of all workers. Position j holds the worker of task j; the rest are spare."""
+
+    def __init__(self, workers: Iterable[int] = ()) -> None:
+        super().__init__(workers)
+        self.fitness = Fitness()
+
+    def __deepcopy__(self, memo: object = None) -> "Individual":
+        """Many times faster than the generic copy, which would dominate a run."""
+        twin = Individual(self)
+        twin.__dict__.update(self.__dict__, fitness=twin.fitness)
+        twin.fitness.wvalues = self.fitness.wvalues
+        return twin
+
+
+def fitness_of(individual: Individual) -> float:
+    return float(-individual.fitness.wvalues[0])

@@ -1,0 +1,96 @@
+"""First populations: at random, by CPHA (Procedure 9), or from the relaxation.
+
+When time runs out they come back short, but never empty.
+"""
+
+import math
+import random
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from deap import base
+from scipy.optimize import linear_sum_assignment
+
+from prtap_deap.evaluation.assignment import complete
+from prtap_deap.evaluation.clock import Clock
+from prtap_deap.evaluation.evaluator import Evaluator
+from prtap_deap.model import Instance
+from prtap_deap.model.graph import Graph
+from prtap_deap.model.limits import MAX_TIME
+from prtap_deap.operators.individual import Individual
+from prtap_deap.operators.legality import repair
+
+
+def random_individual(instance: Instance) -> Individual:
+    """A random legal plan."""
+    workers = len(instance.workers)
+    return repair(Individual(random.sample(range(workers), workers)), instance)[0]
+
+
+def random_population(n: int, evaluator: Evaluator, toolbox: base.Toolbox) -> list[Individual]:
+    """Call the toolbox's `individual` n times."""
+    return _repeat(toolbox.individual, n, evaluator.clock)
+
+
+def cpha(n: int, evaluator: Evaluator) -> list[Individual]:
+    """Staff one path after another by the Hungarian method, in a random order for each plan."""
+    return _repeat(lambda: _staff_paths(evaluator.instance), n, evaluator.clock)
+
+
+def relaxed_population(n: int, evaluator: Evaluator) -> list[Individual]:
+    """Round the best fractional plan to nearby whole ones, each in a slightly different way."""
+    relaxation = evaluator.relaxation
+    relaxation.refine(evaluator.clock.share(0.5))
+    gradient, curvature = evaluator.slopes(relaxation.point)
+
+    def rounded() -> Individual:
+        pull = np.array([random.lognormvariate(-0.2, 0.5) for _ in gradient])
+        return Individual(evaluator.reassign(relaxation.point, gradient, curvature * pull).tolist())
+
+    return _repeat(rounded, n, evaluator.clock.share(0.5))
+
+
+def _repeat(make: Callable[[], Individual], n: int, clock: Clock) -> list[Individual]:
+    population: list[Individual] = []
+    while len(population) < n and not (population and clock.expired):
+        population.append(make())
+    return population
+
+
+def _staff_paths(instance: Instance) -> Individual:
+    plan = np.zeros(len(instance.tasks), dtype=np.int64)
+    is_free = np.ones(len(instance.workers), dtype=bool)
+    for tasks in _uncovered_parts(instance.graph):
+        free = is_free.nonzero()[0]
+        # The free workers may be unable to staff this path; the repair below sorts that out.
+        times = np.minimum(instance.mean_times[free[:, None], tasks].T, 2 * MAX_TIME)
+        plan[tasks] = chosen = free[linear_sum_assignment(times)[1]]
+        is_free[chosen] = False
+    return repair(Individual(complete(plan, len(is_free)).tolist()), instance)[0]
+
+
+def _uncovered_parts(graph: Graph) -> Iterator[list[int]]:
+    """Draw paths until all tasks are covered, and yield the tasks that each one adds.
+
+    Each path goes through an uncovered task, drawn with a chance in proportion to its paths.
+    """
+    keys = [math.log(random.expovariate(1) or 1) - math.log(paths) for paths in graph.paths_through]
+    covered: set[int] = set()
+    for task in sorted(range(len(graph)), key=keys.__getitem__):
+        if task not in covered:
+            before = _random_walk(task, graph.predecessors, graph.paths_to)
+            after = _random_walk(task, graph.successors, graph.paths_from)
+            added = [j for j in (*before, task, *after) if j not in covered]
+            covered.update(added)
+            yield added
+
+
+def _random_walk(task: int, neighbours: list[list[int]], paths: list[int]) -> Iterator[int]:
+    """One of the ways from a task to the edge of the graph, all equally likely."""
+    rank = random.randrange(paths[task])
+    while neighbours[task]:
+        for task in neighbours[task]:  # noqa: B020
+            if rank < paths[task]:
+                break
+            rank -= paths[task]
+        yield task

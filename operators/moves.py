@@ -1,0 +1,51 @@
+"""Try small changes to a plan, for the operators that never make it worse."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from prtap_deap.evaluation.evaluator import Evaluator
+from prtap_deap.operators.individual import Individual
+
+Move = Mapping[int, int]  # position to worker, among positions that only trade workers
+
+
+def keep_what_helps(individual: Individual, moves: Sequence[Move], evaluator: Evaluator) -> None:
+    """Score each move alone, then add up those that help for as long as that pays."""
+    alone = [_moved(individual, move) for move in moves]
+    values = evaluator.values([individual, *alone])
+    together: list[Sequence[int]] = [individual]
+    used: set[int] = set()
+    for k in np.argsort(values[1:]):
+        if values[k + 1] < values[0] and used.isdisjoint(moves[k]):
+            together.append(_moved(together[-1], moves[k]))
+            used.update(moves[k])
+    individual[:] = together[evaluator.values(together).argmin()]
+
+
+def cycles(plan: Sequence[int], target: Sequence[int], tasks: int) -> list[Move]:
+    """Split the way to another plan into the smallest moves that can each be made alone."""
+    position_of = {worker: position for position, worker in enumerate(plan)}
+    spare = set(target[tasks:])
+    # A chain begins at a task whose worker the target leaves idle; all else forms closed loops.
+    starts = sorted(range(tasks), key=lambda task: plan[task] not in spare)
+    moves: list[Move] = []
+    seen: set[int] = set()
+    for start in starts:
+        move, position = {}, start
+        while position < tasks and position not in seen:
+            seen.add(position)
+            move[position] = target[position]
+            position = position_of[target[position]]
+        if position >= tasks:
+            move[position] = plan[start]
+        if len(move) > 1:
+            moves.append(move)
+    return moves
+
+
+def _moved(plan: Sequence[int], move: Move) -> list[int]:
+    moved = list(plan)
+    for position, worker in move.items():
+        moved[position] = int(worker)
+    return moved

@@ -1,0 +1,77 @@
+"""Mutations that swap two workers (Procedures 6 and 7), at random or where it should pay."""
+
+import random
+from collections.abc import Sequence
+
+import numpy as np
+
+from prtap_deap.evaluation.assignment import quadratic_costs
+from prtap_deap.evaluation.evaluator import Evaluator
+from prtap_deap.evaluation.fixed import critical_path
+from prtap_deap.model import Instance
+from prtap_deap.model.arrays import Floats
+from prtap_deap.operators.individual import Individual
+from prtap_deap.operators.moves import keep_what_helps
+
+_SCREENED_TASKS = 256  # a larger instance screens a random part of its tasks on each call
+
+
+def swap_mutation(
+    individual: Individual, instance: Instance, rate: float = 0.6
+) -> tuple[Individual]:
+    """With probability `rate`, swap a task's worker with any other."""
+    _swap(individual, range(len(instance.tasks)), range(len(individual)), instance, rate)
+    return (individual,)
+
+
+def critical_path_mutation(
+    individual: Individual, instance: Instance, rate: float = 0.6
+) -> tuple[Individual]:
+    """Apply the swap mutation inside a random subset of the critical path's tasks."""
+    path = critical_path(instance.graph, instance.means(individual))
+    subset = random.sample(path, random.randint(1, len(path)))
+    _swap(individual, subset, subset, instance, rate)
+    return (individual,)
+
+
+def _swap(
+    plan: Individual, tasks: Sequence[int], others: Sequence[int], instance: Instance, rate: float
+) -> None:
+    if random.random() >= rate:
+        return
+    a = random.choice(tasks)
+    if instance.impossible_pairs:
+        able, spare = instance.able, len(instance.tasks)
+        others = [b for b in others if able[plan[b], a] and (b >= spare or able[plan[a], b])]
+    b = random.choice(others or [a])
+    plan[a], plan[b] = plan[b], plan[a]
+
+
+def screened_swaps(
+    individual: Individual, evaluator: Evaluator, trials: int = 12
+) -> tuple[Individual]:
+    """Simulate the most promising swaps, and keep those that help.
+
+    By convexity, a swap cannot help unless its first-order change is negative. Those that pass
+    are ranked by their second-order change.
+    """
+    plan, times = np.array(individual), evaluator.relaxation.times
+    means, size = evaluator.instance.means(plan), len(times)
+    gradient, curvature = evaluator.slopes(means)
+    tasks = np.array(random.sample(range(size), min(size, _SCREENED_TASKS)))
+
+    def changes(bend: Floats) -> Floats:
+        here = gradient * means
+        taking = quadratic_costs(times[tasks], means[tasks], gradient[tasks], bend[tasks])
+        change = taking[:, plan] - here[tasks, None]
+        giving = quadratic_costs(np.ascontiguousarray(times[:, plan[tasks]]), means, gradient, bend)
+        change[:, :size] += giving.T - here
+        return change
+
+    first_order = changes(np.zeros(size))
+    rows, others = np.nonzero(first_order < -1e-9 * (gradient @ means))
+    # A random trust in the curvature lets repeated calls try different swaps.
+    ranking = changes(curvature * random.uniform(0, 1))[rows, others].argsort()[: 2 * trials]
+    swaps = dict.fromkeys(tuple(sorted((tasks[rows[k]], others[k]))) for k in ranking)
+    keep_what_helps(individual, [{a: plan[b], b: plan[a]} for a, b in swaps][:trials], evaluator)
+    return (individual,)

@@ -1,0 +1,21 @@
+"""The priority decision rule (Procedures 3 and 4)."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from prtap_deap.model import Instance
+
+
+@lru_cache(maxsize=1)
+def priority_tasks(instance: Instance, share: float = 0.4) -> tuple[int, ...]:
+    """The top share of tasks by paths² × standard deviation across workers, highest first."""
+    spreads = np.std(instance.mean_times, axis=0, where=instance.able)
+    # In logarithms, because the number of paths can overflow a float.
+    ranks = [
+        2 * math.log(paths) + math.log(spread) if spread else -math.inf
+        for paths, spread in zip(instance.graph.paths_through, spreads, strict=True)
+    ]
+    ranked = sorted(range(len(ranks)), key=ranks.__getitem__, reverse=True)
+    return tuple(ranked[: round(share * len(ranks))])

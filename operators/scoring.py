@@ -1,0 +1,28 @@
+"""DEAP's `evaluate` and `map`, arranged so that a whole population costs one kernel call."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from prtap_deap.evaluation.evaluator import Evaluator
+from prtap_deap.operators.individual import Individual
+from prtap_deap.operators.legality import repair
+
+
+def evaluate(individual: Individual, evaluator: Evaluator) -> tuple[float]:
+    """The fitness on the current scenarios. An illegal plan is first repaired in place."""
+    return _evaluate_all([individual], evaluator)[0]
+
+
+def map_at_once(function: Callable[..., Any], *iterables: Iterable[Any]) -> list[Any]:
+    """Like `map`, but it sees through our own `evaluate` and scores in one batch."""
+    if getattr(function, "func", None) is evaluate:
+        return _evaluate_all(list(iterables[0]), function.keywords["evaluator"])  # type: ignore[attr-defined]
+    return list(map(function, *iterables))
+
+
+def _evaluate_all(individuals: list[Individual], evaluator: Evaluator) -> list[tuple[float]]:
+    if not individuals:
+        return []
+    for individual in individuals:
+        repair(individual, evaluator.instance)
+    return [(value,) for value in evaluator.values(individuals).tolist()]

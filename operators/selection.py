@@ -1,0 +1,12 @@
+"""Roulette-wheel selection (Procedures 1 and 2)."""
+
+import random
+from collections.abc import Sequence
+
+from prtap_deap.operators.individual import Individual, fitness_of
+
+
+def roulette(individuals: Sequence[Individual], k: int) -> list[Individual]:
+    """Draw k individuals with replacement, with chances in proportion to 1 / fitness."""
+    weights = [1 / max(fitness_of(individual), 1e-100) for individual in individuals]
+    return random.choices(individuals, weights, k=k)

@@ -1,0 +1,86 @@
+"""A run's settings, from a TOML file or an earlier result, and from options that override them."""
+
+import ast
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from prtap_deap.cli.options import Options
+from prtap_deap.io import read_json, read_text
+from prtap_deap.model.errors import InputError, raise_if, unknown
+
+_NUMBER = ("a number", (int, float))
+_TEXT, _TABLE = ("text", (str,)), ("a table", (dict,))
+_KEYS: dict[str, tuple[str, tuple[type, ...]]] = {
+    "strategy": _TEXT,
+    "seed": ("a whole number", (int,)),
+    "time_limit": _NUMBER,
+    "objective": _TEXT,
+    "deadline": _NUMBER,
+    "bound": ("true or false", (bool,)),
+    "distribution": ("a name, or a list of names", (str, list)),
+    "cv": ("a number, or a list of numbers", (int, float, list)),
+    "start": _TABLE,
+    "parameters": _TABLE,
+    "operators": _TABLE,
+}
+
+
+def settings_from(path: str | None, options: Options) -> dict[str, Any]:
+    """The arguments of `solve`, plus `distribution` and `cv` if they are given."""
+    settings = _read(path) if path else {}
+    given = {key: options[key] for key in _KEYS if options.get(key) is not None}
+    if "distribution" in given:  # the file's CV belongs to the file's distribution
+        settings.pop("cv", None)
+    parameters = {key: _value(text) for key, text in _pairs("--param", options.get("param", ()))}
+    operators = dict(_pairs("--operator", options.get("operator", ())))
+    for key, table in (("parameters", parameters), ("operators", operators)):
+        if table:
+            given[key] = settings.get(key, {}) | table
+    return settings | given
+
+
+def _read(path: str) -> dict[str, Any]:
+    if Path(path).suffix.lower() == ".json":
+        settings = _of_result(path)
+    else:
+        try:
+            settings = tomllib.loads(read_text(path))
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(f"{path}: invalid TOML: {error}") from None
+    problems = []
+    for key, value in settings.items():
+        if key not in _KEYS:
+            problems.append(unknown("key", key, _KEYS))
+        elif type(value) not in _KEYS[key][1]:
+            problems.append(f"{key} must be {_KEYS[key][0]}, not {value!r}")
+        elif key in ("start", "operators"):
+            wrong = [name for name, text in value.items() if not isinstance(text, str)]
+            problems += [f"{key}.{name} must be text" for name in wrong]
+    raise_if([f"{path}: {problem}" for problem in problems])
+    return settings
+
+
+def _of_result(path: str) -> dict[str, Any]:
+    result = read_json(path)
+    try:
+        spread = {key: result["instance"][key] for key in ("distribution", "cv")}
+        return {
+            key: value for key, value in (result["settings"] | spread).items() if value is not None
+        }
+    except (KeyError, TypeError):
+        raise InputError(f"{path}: this is not a result with its settings") from None
+
+
+def _pairs(flag: str, texts: Iterable[str]) -> list[tuple[str, str]]:
+    raise_if([f"{flag} takes NAME=VALUE, not {text!r}" for text in texts if "=" not in text])
+    return [(key.strip(), value.strip()) for key, _, value in (t.partition("=") for t in texts)]
+
+
+def _value(text: str) -> Any:
+    """A number, a list, true or false; anything else is text."""
+    try:
+        return ast.literal_eval(text.capitalize() if text in ("true", "false") else text)
+    except (ValueError, SyntaxError):
+        return text

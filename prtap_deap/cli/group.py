@@ -1,0 +1,41 @@
+"""The commands together, and how they fail."""
+
+import io
+import sys
+from typing import Any
+
+import click
+
+from prtap_deap import __version__
+from prtap_deap.cli.generate import generate
+from prtap_deap.cli.listing import list_all
+from prtap_deap.cli.solve import evaluate, solve
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot encode
+            sys.stdout.reconfigure(errors="backslashreplace")
+        try:
+            return super().invoke(ctx)
+        except ValueError as error:
+            from prtap_deap.model import InputError
+            from prtap_deap.model.text import printable
+
+            if not isinstance(error, InputError):
+                raise
+            click.echo(f"Error: {InputError(*map(printable, error.problems))}", err=True)
+            ctx.exit(2)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[solve, evaluate, generate, list_all],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="prtap-deap")
+def main() -> None:
+    """Assign workers to tasks with random times, so that the whole job finishes soonest.
+
+    Try: prtap solve bike-assembly
+    """

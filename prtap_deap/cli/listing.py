@@ -1,0 +1,49 @@
+"""`prtap list`."""
+
+import inspect
+from typing import Any
+
+import click
+
+
+@click.command("list")
+@click.argument("paths", metavar="[STRATEGY]...", nargs=-1)
+def list_all(paths: tuple[str, ...]) -> None:
+    """Show the examples, strategies and operators, or the given strategies only."""
+    from prtap_deap.cli.display import print_table
+    from prtap_deap.io import examples
+    from prtap_deap.strategies import registry
+    from prtap_deap.toolbox import SLOTS, built_in_operators
+
+    if paths:
+        for path in paths:
+            registry.find(path)  # a strategy that was asked for must load
+        print_table(["Strategy", ""], [row for path in paths for row in _describe(path)], 2)
+        return
+    print_table(["Example", ""], examples().items(), 2)
+    print()
+    strategies = [row for name in registry.available() for row in _describe(name)]
+    print_table(["Strategy", ""], strategies, 2)
+    print()
+    slot_of = {slot.default: alias for alias, slot in SLOTS.items()}
+    operators = [
+        [name, slot_of.get(operator, ""), _summary(operator)]
+        for name, operator in built_in_operators().items()
+    ]
+    print_table(["Operator", "Default for", ""], operators, 3)
+
+
+def _describe(name: str) -> list[list[str]]:
+    from prtap_deap.model import InputError
+    from prtap_deap.strategies import registry
+
+    try:
+        strategy = registry.find(name)
+    except InputError as error:  # one broken plug-in must not hide the others
+        return [[name, str(error)]]
+    defaults = ", ".join(f"{key}={value!r}" for key, value in registry.defaults(strategy).items())
+    return [[name, _summary(strategy)], *([["", defaults]] if defaults else [])]
+
+
+def _summary(plugin: Any) -> str:
+    return (inspect.getdoc(plugin) or "").partition("\n")[0]

@@ -1,0 +1,107 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+if TYPE_CHECKING:
+    from prtap_deap.model import Instance
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+Options = dict[str, Any]
+
+INTERRUPTED = 130  # the exit status after Ctrl-C
+
+
+def _together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+spread_options = _together(
+    click.option(
+        "--distribution",
+        metavar="NAME",
+        help="How times vary: exponential (the default), fixed, lognormal, gamma, uniform,"
+        " triangular or pert.",
+    ),
+    click.option("--cv", type=float, help="Every task's standard deviation over its mean."),
+)
+file_options = _together(
+    click.option("--precedence", metavar="FILE", help="The links, for a worker × task table."),
+    click.option("--encoding", metavar="NAME", help="A text file's encoding, such as cp1250."),
+    click.option("--decimal", type=click.Choice([".", ","]), help="A sheet's decimal mark."),
+)
+goal_options = _together(
+    click.option(
+        "--objective",
+        metavar="NAME",
+        help="What to minimise: mean (the default), a percentile such as p90, a CVaR such as"
+        " cvar95, or deadline, the chance of missing it.",
+    ),
+    click.option("--deadline", type=float, help="Report the chance of finishing by this time."),
+    click.option(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="For the search, the bound and the final estimate together.",
+    ),
+)
+tuning_options = _together(
+    click.option(
+        "--param", multiple=True, metavar="KEY=VALUE", help="A strategy's parameter. Repeatable."
+    ),
+    click.option(
+        "--operator",
+        multiple=True,
+        metavar="SLOT=NAME",
+        help="Swap an operator: mate=deap.tools:cxOrdered, 'mutate=my.py:shake(rate=0.2)'."
+        " Repeatable.",
+    ),
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+report_option = click.option("--report", metavar="FILE.html", help="Write a page with charts.")
+
+
+def read_instance(source: str, options: Options) -> "Instance":
+    """Read an instance as the file options say, and apply the spread options to it."""
+    from prtap_deap.io import read
+
+    instance = read(source, **{key: options[key] for key in ("precedence", "encoding", "decimal")})
+    return with_spread(instance, options["distribution"], options["cv"])
+
+
+def with_spread(instance: "Instance", distribution: Any, cv: Any) -> "Instance":
+    """Override the file's distribution or its CVs, and keep what still applies of the other."""
+    from prtap_deap.model.distributions import FAMILIES
+
+    if distribution is None and cv is None:
+        return instance
+    own = instance.distribution.to_dict()
+    rigid = [name for name, family in FAMILIES.items() if family.usual_cv == family.largest_cv]
+
+    def adjustable(values: Any) -> list[Any]:
+        """A value per task, but None where the file's family has only one possible CV."""
+        size = len(instance.tasks)
+        lists = (v if isinstance(v, list) else [v] * size for v in (own["distribution"], values))
+        return [None if family in rigid else value for family, value in zip(*lists, strict=True)]
+
+    if distribution is None:
+        distribution = adjustable(own["distribution"])
+    elif cv is None and str(distribution).strip().lower() not in rigid:
+        cv = adjustable(own["cv"])
+        if instance.distribution.family is None:  # a task that the sheet fixes stays fixed
+            cv = [0 if was == 0 else now for was, now in zip(own["cv"], cv, strict=True)]
+    return instance.with_distribution(distribution, cv)
+
+
+def print_json(value: Any) -> None:
+    """Always as UTF-8, which is what JSON is, whatever the terminal's encoding."""
+    from prtap_deap.io import dump_json
+
+    click.echo(dump_json(value).encode())

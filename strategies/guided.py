@@ -1,0 +1,46 @@
+"""The default strategy: the paper's search, with operators that follow the gradient."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from prtap_deap import operators
+from prtap_deap.evaluation.sample import affordable
+from prtap_deap.operators.individual import Individual, fitness_of
+from prtap_deap.strategies.generation import Generation, Generations
+from prtap_deap.strategies.search import Search
+from prtap_deap.toolbox import Toolbox
+
+
+@dataclass(frozen=True, kw_only=True)
+class Guided(Search):
+    """The default: the paper's search, guided by the gradient, then a proof if one can be had."""
+
+    population: int = 8
+    patience: int = 2
+    retries: int = 0
+    scenarios: Sequence[int] = (16384, 65536)
+    stall: int = 6
+    prove: bool = True
+
+    def __call__(self, toolbox: Toolbox) -> Generations:
+        toolbox = toolbox.preferring(
+            population=operators.relaxed_population,
+            boost=operators.weighted_boosting,
+            mutate_critical=operators.screened_swaps,
+        )
+        parents: list[Individual] = []
+        for count in self.scenarios:
+            toolbox.resample(affordable(toolbox.instance, count), exact=True)
+            parents = toolbox.score(parents or toolbox.population(self.population))
+            yield Generation(parents, "start")
+            best, stalled = min(map(fitness_of, parents)), 0
+            for generation in self.evolve(toolbox, parents, "depth"):
+                yield generation
+                parents = list(generation.population)
+                newest = min(map(fitness_of, parents))
+                best, stalled = (newest, 0) if newest < best * (1 - 2e-5) else (best, stalled + 1)
+                if stalled >= self.stall:
+                    break
+        if self.prove:
+            for plan in toolbox.prove(min(parents, key=fitness_of)):
+                yield Generation([plan], "proof")

@@ -1,0 +1,115 @@
+"""Breadth search, depth search and the switch between them (Algorithms 1 and 2, Fig. 4)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+
+from prtap_deap.model import InputError
+from prtap_deap.operators.individual import Individual, fitness_of
+from prtap_deap.plugins import Plugin
+from prtap_deap.strategies.generation import Generation, check_count, check_share
+from prtap_deap.toolbox import Toolbox
+
+
+@dataclass(frozen=True, kw_only=True)
+class Search:
+    """The paper's "out" shares size the offspring, and its "in" shares size the mating pools.
+
+    In both searches, crossover and mutation fill the places that the other shares leave.
+    """
+
+    population: int = 100
+    breadth_copy: float = 0.1
+    depth_copy: float = 0.1
+    depth_boost: float = 0.4
+    depth_mutate: float = 0.3
+    breadth_pool: float = 1.0
+    depth_pool: float = 1.0
+    boost_pool: float = 1.0
+    mutate_pool: float = 1.0
+    patience: int = 5  # generations without improvement before the switch
+    retries: int = 10  # mutations that may be spent on making a duplicate new
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            if field.type is float:
+                check_share(field.name, getattr(self, field.name))
+            elif field.type is int:
+                least = 0 if field.name in ("retries", "generations") else 1
+                check_count(field.name, getattr(self, field.name), least)
+        if self.depth_copy + self.depth_boost + self.depth_mutate > 1 + 1e-9:
+            raise InputError("depth_copy, depth_boost and depth_mutate add up to more than 1")
+
+    def evolve(
+        self, toolbox: Toolbox, parents: list[Individual], phase: str = "breadth"
+    ) -> Iterator[Generation]:
+        """Breed scored parents without end, and switch the search whenever it stalls."""
+        best, stalled = min(map(fitness_of, parents)), 0
+        while True:
+            search = self.breadth_search if phase == "breadth" else self.depth_search
+            parents = search(toolbox, parents)
+            yield Generation(parents, phase)
+            newest = min(map(fitness_of, parents))
+            best, stalled = (newest, 0) if newest < best else (best, stalled + 1)
+            if stalled == self.patience:
+                phase, stalled = "depth" if phase == "breadth" else "breadth", 0
+
+    def breadth_search(self, toolbox: Toolbox, parents: list[Individual]) -> list[Individual]:
+        brood = Brood(toolbox, parents, self.population, self.retries)
+        brood.copy_best(self.breadth_copy)
+        brood.cross(self.breadth_pool)
+        return brood.members
+
+    def depth_search(self, toolbox: Toolbox, parents: list[Individual]) -> list[Individual]:
+        brood = Brood(toolbox, parents, self.population, self.retries)
+        brood.copy_best(self.depth_copy)
+        brood.vary(toolbox.boost, self.depth_boost, self.boost_pool)
+        brood.vary(toolbox.mutate_critical, self.depth_mutate, self.mutate_pool)
+        brood.cross(self.depth_pool)
+        return brood.members
+
+
+class Brood:
+    """The next generation, as it fills up."""
+
+    def __init__(
+        self, toolbox: Toolbox, parents: list[Individual], size: int, retries: int
+    ) -> None:
+        self.toolbox, self.parents, self.size, self.retries = toolbox, parents, size, retries
+        self.members: list[Individual] = []
+        self._tasks = len(toolbox.instance.tasks)
+        self._seen: set[tuple[int, ...]] = set()
+
+    def copy_best(self, share: float) -> None:
+        self.members += sorted(self.parents, key=fitness_of)[: self._places(share)]
+        self._seen.update(tuple(member[: self._tasks]) for member in self.members)
+
+    def vary(self, operator: Plugin, share: float, pool: float) -> None:
+        self._add([operator(parent)[0] for parent in self._draw(self._places(share), pool)])
+
+    def cross(self, pool: float) -> None:
+        places = self._places(1)
+        drawn = self._draw(places + places % 2, pool)
+        pairs = zip(drawn[::2], drawn[1::2], strict=False)
+        children = [child for pair in pairs for child in self.toolbox.mate(*pair)]
+        self._add([self.toolbox.mutate(child)[0] for child in children[:places]])
+
+    def _places(self, share: float) -> int:
+        """A share above zero gets one place at least, while any is left."""
+        return min(max(round(share * self.size), share > 0), self.size - len(self.members))
+
+    def _draw(self, count: int, pool: float) -> list[Individual]:
+        if not count:
+            return []
+        mating_pool = self.toolbox.select(self.parents, max(1, round(pool * self.size)))
+        return [self.toolbox.clone(parent) for parent in self.toolbox.select(mating_pool, count)]
+
+    def _add(self, children: list[Individual]) -> None:
+        self.members += self.toolbox.score([self._made_new(child) for child in children])
+
+    def _made_new(self, child: Individual) -> Individual:
+        for _ in range(self.retries):
+            if tuple(child[: self._tasks]) not in self._seen:
+                break
+            (child,) = self.toolbox.mutate(child)
+        self._seen.add(tuple(child[: self._tasks]))
+        return child
