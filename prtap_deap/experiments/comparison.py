@@ -1,0 +1,123 @@
+"""What a comparison found, as plain data."""
+
+from dataclasses import asdict, dataclass, field
+from statistics import fmean, mean, stdev
+from typing import Any
+
+from prtap_deap.experiments.tables import Table, tables_of
+from prtap_deap.model.result import FORMAT_VERSION
+
+NEAR = 0.05  # the paper counts the runs that end this close to the optimum
+
+
+@dataclass(frozen=True)
+class Run:
+    """One finished run."""
+
+    instance: str
+    configuration: str
+    seed: int
+    value: float  # of the objective: exact, or on the scenarios that the whole instance shares
+    standard_error: float  # 0 if exact
+    runtime: float
+    evaluations: int
+    stopped_by: str
+    assignment: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A run that raised an error or lost its process."""
+
+    instance: str
+    configuration: str
+    seed: int
+    error: str
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The finished runs of one configuration on one instance. There is at least one."""
+
+    instance: str
+    configuration: str
+    values: tuple[float, ...]  # in the order of their seeds
+    reference: float | None  # the optimum, else the best lower bound, if there is one
+    reference_is_optimal: bool
+    runtime: float = 0.0  # the mean of a run, in seconds
+    evaluations: float = 0.0  # the mean of a run
+    is_exact: bool = True  # whether the values are free of sampling error
+
+    @property
+    def mean(self) -> float:
+        return mean(self.values)  # unlike a float sum, it gives back a constant exactly
+
+    @property
+    def sd(self) -> float | None:
+        return stdev(self.values) if len(self.values) > 1 else None
+
+    @property
+    def best(self) -> float:
+        return min(self.values)
+
+    @property
+    def within_5_percent(self) -> float | None:
+        """The share of runs that end within 5% of the reference."""
+        if self.reference is None:
+            return None
+        return fmean(value <= self.reference * (1 + NEAR) for value in self.values)
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """The one-sided test that `better` has a lower true mean than `worse`."""
+
+    instance: str
+    better: str  # the configuration with the lower sample mean
+    worse: str
+    difference: float  # between the means; 0 for a tie
+    p_value: float
+    adjusted_p_value: float
+    effect_size: float  # the chance that a run of `better` beats one of `worse`; ties count half
+    significant: bool
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    """The answer of `compare`. It prints as its tables."""
+
+    summaries: list[Summary]
+    tests: list[Contrast]
+    failures: list[Failure]
+    objective: str
+    runs: list[Run] = field(default_factory=list)
+    settings: dict[str, Any] = field(default_factory=dict)  # by configuration
+    versions: dict[str, str] = field(default_factory=dict)
+    interrupted: bool = False  # whether Ctrl-C left runs undone
+
+    def tables(self) -> list[Table]:
+        """The results, then the tests and the failures if there are any, as text safe to print."""
+        return tables_of(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
+        figures = ("mean", "sd", "best", "within_5_percent")
+        return {
+            "format_version": FORMAT_VERSION,
+            "objective": self.objective,
+            "interrupted": self.interrupted,
+            "summaries": [
+                {**vars(summary), **{name: getattr(summary, name) for name in figures}}
+                for summary in self.summaries
+            ],
+            "tests": [asdict(test) for test in self.tests],
+            "failures": [asdict(failure) for failure in self.failures],
+            "settings": self.settings,
+            "versions": self.versions,
+        }
+
+    def __str__(self) -> str:
+        return "\n\n".join(map(str, self.tables()))
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {len(self.runs):,} finished and {len(self.failures):,} failed runs>"

@@ -1,0 +1,117 @@
+"""A comparison as tables of text: the one form that the terminal, `str` and the page all show."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from rich.cells import cell_len
+
+from prtap_deap.model.text import number, printable
+
+if TYPE_CHECKING:
+    from prtap_deap.experiments.comparison import Comparison, Contrast, Failure, Summary
+
+_NOTHING = "-"
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    text_columns: int  # so many columns come first and hold text; the rest hold numbers
+    note: str
+
+    def __str__(self) -> str:
+        grid = [self.header, *self.rows]
+        widths = [max(map(cell_len, column)) for column in zip(*grid, strict=True)]
+
+        def padded(k: int, cell: str) -> str:
+            gap = " " * (widths[k] - cell_len(cell))
+            return cell + gap if k < self.text_columns else gap + cell
+
+        lines = ["  ".join(padded(*cell) for cell in enumerate(row)).rstrip() for row in grid]
+        return "\n".join([self.title, *lines, self.note]).rstrip()
+
+
+def tables_of(comparison: "Comparison") -> list[Table]:
+    tables = [_results(comparison), _tests(comparison.tests), _failures(comparison.failures)]
+    return tables[:1] + [table for table in tables[1:] if table.rows]
+
+
+def _results(comparison: "Comparison") -> Table:
+    summaries = comparison.summaries
+    header = "Instance,Configuration,Runs,Mean,SD,Best,Optimum,Within 5%,Seconds,Evaluations"
+    notes = {
+        "Seconds and evaluations are means per run.": True,
+        "* A lower bound, since no optimum is proved; the share is within 5% of that bound.": any(
+            each.reference is not None and not each.reference_is_optimal for each in summaries
+        ),
+        "Where no exact value exists, all plans are scored on the same fresh scenarios.": any(
+            not each.is_exact for each in summaries
+        ),
+        "Interrupted: some runs are missing.": comparison.interrupted,
+    }
+    note = " ".join(text for text, applies in notes.items() if applies)
+    title = f"Results (objective: {printable(comparison.objective)})"
+    return Table(title, header.split(","), list(map(_result, summaries)), 2, note)
+
+
+def _result(summary: "Summary") -> list[str]:
+    mark = "" if summary.reference_is_optimal else "*"
+    share = summary.within_5_percent
+    return [
+        printable(summary.instance),
+        printable(summary.configuration),
+        f"{len(summary.values):,}",
+        _figure(summary.mean, 6),
+        _figure(summary.sd, 3),
+        _figure(summary.best, 6),
+        _NOTHING if summary.reference is None else _figure(summary.reference, 6) + mark,
+        _NOTHING if share is None else f"{share:.1%}{mark}",
+        f"{summary.runtime:.3f}",
+        f"{summary.evaluations:,.0f}",
+    ]
+
+
+def _tests(tests: list["Contrast"]) -> Table:
+    header = ["Instance", "Claim", "Shown", "Difference", "p", "Adjusted p", "Effect"]
+    rows = [
+        [
+            printable(test.instance),
+            printable(f"{test.better} < {test.worse}"),
+            "yes" if test.significant else "no" if test.difference else "tie",
+            _figure(test.difference, 3),
+            _probability(test.p_value),
+            _probability(test.adjusted_p_value),
+            f"{test.effect_size:.2f}",
+        ]
+        for test in tests
+    ]
+    note = (
+        "Welch's one-sided t-test at the 5% level, with Holm's correction for both directions of"
+        " every row. Effect is the chance that a run of the first beats a run of the second."
+    )
+    return Table("Which mean is lower", header, rows, 3, note)
+
+
+def _failures(failures: list["Failure"]) -> Table:
+    seeds = defaultdict(list)
+    for failure in failures:
+        seeds[failure.instance, failure.configuration, failure.error].append(failure.seed)
+    rows = [
+        [*map(printable, texts), f"{len(found):,}", str(min(found))]
+        for texts, found in seeds.items()
+    ]
+    header = ["Instance", "Configuration", "Error", "Runs", "First seed"]
+    return Table("Failed runs", header, rows, 3, "The figures above leave these runs out.")
+
+
+def _figure(value: float | None, digits: int) -> str:
+    if value is None:
+        return _NOTHING
+    return f"{value:.{digits}g}" if abs(value) < 1e-4 else number(value, digits)
+
+
+def _probability(p: float) -> str:
+    return "<0.0001" if p < 1e-4 else f"{p:.4f}"
