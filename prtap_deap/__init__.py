@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from prtap_deap.experiments.bench import compare
+    from prtap_deap.experiments.comparison import Comparison
     from prtap_deap.io import generate, read, read_plan, write
     from prtap_deap.model import InputError, Instance, Result
     from prtap_deap.solver import evaluate, solve
@@ -13,10 +15,12 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Comparison",
     "Generation",
     "InputError",
     "Instance",
     "Result",
+    "compare",
     "evaluate",
     "generate",
     "make_toolbox",
@@ -33,10 +37,12 @@ if not (_HERE / "operators").is_dir():
     __path__.append(str(_HERE.parent))
 
 _HOMES = {
+    "Comparison": "experiments.comparison",
     "Generation": "strategies.generation",
     "InputError": "model",
     "Instance": "model",
     "Result": "model",
+    "compare": "experiments.bench",
     "evaluate": "solver",
     "generate": "io",
     "make_toolbox": "toolbox",

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from prtap_deap import __version__
+from prtap_deap.cli.compare import compare
 from prtap_deap.cli.generate import generate
 from prtap_deap.cli.listing import list_all
 from prtap_deap.cli.solve import evaluate, solve
@@ -30,7 +31,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[solve, evaluate, generate, list_all],
+    commands=[solve, evaluate, compare, generate, list_all],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="prtap-deap")

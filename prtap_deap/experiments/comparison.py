@@ -1,22 +1,39 @@
 """What a comparison found, as plain data."""
 
-from dataclasses import asdict, dataclass, field
+import json
+from dataclasses import asdict, dataclass, field, fields
+from functools import cached_property
 from statistics import fmean, mean, stdev
 from typing import Any
 
 from prtap_deap.experiments.tables import Table, tables_of
+from prtap_deap.io import write_table
+from prtap_deap.io.files import StrPath, check_suffix
+from prtap_deap.io.version import VERSION_HEADING
+from prtap_deap.model import InputError
 from prtap_deap.model.result import FORMAT_VERSION
 
 NEAR = 0.05  # the paper counts the runs that end this close to the optimum
+CSV_SUFFIXES = (".csv", ".tsv")  # a workbook's cell is too small for a large assignment
 
 
 @dataclass(frozen=True)
-class Run:
-    """One finished run."""
+class Job:
+    """A run that is to be done."""
 
     instance: str
     configuration: str
     seed: int
+
+    def failed(self, error: BaseException) -> "Failure":
+        kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+        return Failure(self.instance, self.configuration, self.seed, f"{kind}{error}")
+
+
+@dataclass(frozen=True)
+class Run(Job):
+    """A finished run."""
+
     value: float  # of the objective: exact, or on the scenarios that the whole instance shares
     standard_error: float  # 0 if exact
     runtime: float
@@ -26,12 +43,9 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Failure:
+class Failure(Job):
     """A run that raised an error or lost its process."""
 
-    instance: str
-    configuration: str
-    seed: int
     error: str
 
 
@@ -48,11 +62,11 @@ class Summary:
     evaluations: float = 0.0  # the mean of a run
     is_exact: bool = True  # whether the values are free of sampling error
 
-    @property
+    @cached_property
     def mean(self) -> float:
         return mean(self.values)  # unlike a float sum, it gives back a constant exactly
 
-    @property
+    @cached_property
     def sd(self) -> float | None:
         return stdev(self.values) if len(self.values) > 1 else None
 
@@ -92,7 +106,7 @@ class Comparison:
     objective: str
     runs: list[Run] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)  # by configuration
-    versions: dict[str, str] = field(default_factory=dict)
+    versions: list[dict[str, str]] = field(default_factory=list)  # all that the records have seen
     interrupted: bool = False  # whether Ctrl-C left runs undone
 
     def tables(self) -> list[Table]:
@@ -107,7 +121,7 @@ class Comparison:
             "objective": self.objective,
             "interrupted": self.interrupted,
             "summaries": [
-                {**vars(summary), **{name: getattr(summary, name) for name in figures}}
+                {**asdict(summary), **{name: getattr(summary, name) for name in figures}}
                 for summary in self.summaries
             ],
             "tests": [asdict(test) for test in self.tests],
@@ -115,6 +129,17 @@ class Comparison:
             "settings": self.settings,
             "versions": self.versions,
         }
+
+    def to_csv(self, path: StrPath) -> None:
+        """Write a row for each run, finished or failed."""
+        check_suffix(path, CSV_SUFFIXES)
+        columns = [*(each.name for each in fields(Run)), "error", VERSION_HEADING]
+        rows = [
+            vars(run) | {"assignment": json.dumps(run.assignment, ensure_ascii=False)}
+            for run in self.runs
+        ]
+        rows += map(vars, self.failures)
+        write_table(path, [columns, *(map(row.get, columns) for row in rows)])
 
     def __str__(self) -> str:
         return "\n\n".join(map(str, self.tables()))

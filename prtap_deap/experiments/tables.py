@@ -50,6 +50,9 @@ def _results(comparison: "Comparison") -> Table:
         "Where no exact value exists, all plans are scored on the same fresh scenarios.": any(
             not each.is_exact for each in summaries
         ),
+        "The records span several releases of this program or its libraries.": (
+            len(comparison.versions) > 1
+        ),
         "Interrupted: some runs are missing.": comparison.interrupted,
     }
     note = " ".join(text for text, applies in notes.items() if applies)

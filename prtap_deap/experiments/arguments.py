@@ -1,0 +1,84 @@
+"""The arguments of `compare`, checked together and turned into an experiment."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from numbers import Integral
+from os import PathLike
+from typing import Any, TypeVar
+
+from prtap_deap.evaluation.objectives import make_objective
+from prtap_deap.experiments.configuration import configure
+from prtap_deap.experiments.experiment import Experiment
+from prtap_deap.io import read
+from prtap_deap.io.files import StrPath, blaming
+from prtap_deap.model import InputError, Instance
+from prtap_deap.model.errors import raise_if
+from prtap_deap.plugins import Plugin
+from prtap_deap.strategies import registry
+
+Source = Instance | StrPath
+Instances = Source | Iterable[Source] | Mapping[str, Source]
+Configurations = Iterable[str | Plugin] | Mapping[str, Mapping[str, Any] | str | Plugin]
+Item = TypeVar("Item")
+
+
+def check_whole(name: str, value: object, least: int, most: int) -> None:
+    if isinstance(value, bool) or not (isinstance(value, Integral) and least <= int(value) <= most):
+        raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}")
+
+
+def make_experiment(
+    instances: Instances,
+    configurations: Configurations,
+    objective: str,
+    deadline: float | None,
+    time_limit: float | None,
+) -> Experiment:
+    goal = make_objective(objective, deadline)
+    named, checked = _instances(instances), {}
+    problems: list[str] = []
+    for label, given in _configurations(configurations).items():
+        try:
+            with blaming(f"configuration {label!r}"):
+                checked[label] = configure(given, time_limit)
+                if start := checked[label].arguments["start"]:
+                    for instance in named.values():
+                        instance.encode(start)
+        except InputError as error:
+            problems += error.problems
+    raise_if(problems)
+    return Experiment(named, checked, goal, deadline and float(deadline))
+
+
+def labelled(kind: str, pairs: Iterable[tuple[object, Item]]) -> dict[str, Item]:
+    items = [(str(label), item) for label, item in pairs]
+    if not items:
+        raise InputError(f"a comparison needs at least one {kind}")
+    counts = Counter(label for label, _ in items)
+    repeated = [label for label, count in counts.items() if count > 1]
+    raise_if([f"two {kind}s are called {label!r}; each needs its own name" for label in repeated])
+    return dict(items)
+
+
+def _instances(given: Instances) -> dict[str, Instance]:
+    if isinstance(given, Mapping):
+        return labelled("instance", ((name, _read(each)) for name, each in given.items()))
+    sources = [given] if isinstance(given, Instance | str | PathLike) else given
+    return labelled("instance", ((each.name, each) for each in map(_read, sources)))
+
+
+def _read(source: Source) -> Instance:
+    return source if isinstance(source, Instance) else read(source)
+
+
+def _configurations(given: Configurations) -> dict[str, Any]:
+    if isinstance(given, Mapping):
+        return labelled("configuration", given.items())
+    strategies = [given] if isinstance(given, str) or callable(given) else given
+    return labelled("configuration", ((_label(each), each) for each in strategies))
+
+
+def _label(strategy: str | Plugin) -> str:
+    if isinstance(strategy, Mapping):
+        raise InputError("arguments of solve need a label: give {label: arguments}, not a list")
+    return getattr(strategy, "__name__", None) or registry.name_of(strategy)

@@ -1,0 +1,106 @@
+"""One way of solving: checked, with its plug-ins loaded, and described for the records."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from numbers import Real
+from typing import Any
+
+from prtap_deap import plugins
+from prtap_deap.experiments.digest import digest
+from prtap_deap.isolation import seeded
+from prtap_deap.model import Instance
+from prtap_deap.model.errors import raise_if, unknown
+from prtap_deap.plugins import Plugin
+from prtap_deap.strategies import registry
+from prtap_deap.toolbox import make_toolbox
+
+_TABLES = ("parameters", "operators", "start")
+_KEYS = ("strategy", "time_limit", *_TABLES)
+_SMALLEST = Instance([[1, 2], [2, 1]])  # to try settings on
+
+
+@dataclass(frozen=True)
+class Configuration:
+    arguments: dict[str, Any]  # for `solve`, with code in place of import paths
+    settings: dict[str, Any]  # the same for people to read, as JSON can hold it
+    digest: str
+
+
+def configure(given: Mapping[str, Any] | str | Plugin, time_limit: float | None) -> Configuration:
+    """From a strategy or from arguments of `solve`, whose own time limit comes first."""
+    given = given if isinstance(given, Mapping) else {"strategy": given}
+    given = {key: value for key, value in given.items() if value is not None}
+    settings = {"strategy": "guided", "time_limit": time_limit, **{key: {} for key in _TABLES}}
+    settings |= given
+    _check_kinds(settings)
+    name, parameters = registry.with_arguments(settings["strategy"], settings["parameters"])
+    strategy = registry.find(name)
+    settings |= {"strategy": name, "parameters": registry.defaults(strategy) | parameters}
+    _rehearse(name, parameters, settings["operators"])
+    if name == "saa" and isinstance(parameters.get("inner"), str):
+        inner, parameters = registry.with_arguments(parameters["inner"], parameters)
+        parameters["inner"] = inner if inner in registry.BUILT_IN else registry.find(inner)
+    operators = {alias: _loaded(choice) for alias, choice in settings["operators"].items()}
+    arguments = {
+        "strategy": name if _is_built_in(name) else strategy,
+        "parameters": parameters,
+        "operators": operators,
+        "start": dict(settings["start"]) or None,
+        "time_limit": settings["time_limit"] and float(settings["time_limit"]),
+    }
+    complete = arguments | {"parameters": registry.defaults(strategy) | parameters}
+    packages = _packages([strategy, *operators.values(), *parameters.values()])
+    readable = json.loads(json.dumps(plugins.recordable(settings)), parse_constant=str)
+    return Configuration(arguments, readable, digest(complete, packages))
+
+
+def _check_kinds(settings: Mapping[str, Any]) -> None:
+    problems = [unknown("key", str(key), _KEYS) for key in settings if key not in _KEYS]
+    problems += [
+        f"{key} must be a mapping, not {settings[key]!r:.60}"
+        for key in _TABLES
+        if not isinstance(settings[key], Mapping)
+    ]
+    raise_if(problems)
+    for choice in (settings["strategy"], *settings["operators"].values()):
+        if not (isinstance(choice, str) or callable(choice)):
+            problems.append(f"a strategy or an operator is text or a function, not {choice!r:.60}")
+    limit = settings["time_limit"]
+    if limit is not None and not (isinstance(limit, Real) and 0 < float(limit) < math.inf):
+        problems.append(f"the time limit must be a positive number, not {limit!r}")
+    raise_if(problems)
+
+
+def _rehearse(
+    strategy: str | Plugin, parameters: Mapping[str, Any], operators: Mapping[str, Any]
+) -> None:
+    """Raise now what every run would raise."""
+    toolbox = make_toolbox(_SMALLEST)
+    for alias, choice in operators.items():
+        toolbox.copy().plug_in(alias, choice)
+    search = registry.configure(strategy, parameters)
+    # Ours check some parameters only as they start. A user's code may fail, but only in its runs.
+    if _is_built_in(strategy) and _is_built_in(parameters.get("inner", strategy)):
+        with seeded(0), plugins.reporting(f"the strategy {strategy!r} could not be set up"):
+            next(iter(search(toolbox)))
+
+
+def _is_built_in(strategy: object) -> bool:
+    return isinstance(strategy, str) and strategy.partition("(")[0] in registry.BUILT_IN
+
+
+def _loaded(operator: str | Plugin) -> str | Plugin:
+    if not isinstance(operator, str):
+        return operator
+    name, arguments = plugins.split_arguments(operator)
+    return partial(plugins.load("operator", name), **arguments) if ":" in name else operator
+
+
+def _packages(values: Iterable[object]) -> set[str]:
+    """Where the plug-ins come from. An installed one can be upgraded before a resume."""
+    functions = (value.func if isinstance(value, partial) else value for value in values)
+    modules = {getattr(each, "__module__", None) or "" for each in functions if callable(each)}
+    return {module.partition(".")[0] for module in modules} - {"prtap_deap", "builtins"}

@@ -1,0 +1,100 @@
+"""A digest of settings and of the code in them, the same in every process.
+
+It follows what the code uses instead of hashing files. So a script may raise `runs`, and a plug-in
+file may gain another operator, and still resume; a changed helper or constant is noticed.
+"""
+
+import hashlib
+import random
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
+from functools import cached_property
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from prtap_deap.experiments.shipping import is_users
+from prtap_deap.model import Instance
+
+_ATOMS = (type(None), bool, int, float, complex, str, bytes)
+_GENERATORS = (random.Random, np.random.RandomState, np.random.Generator)
+
+
+def digest(root: object, packages: Collection[str] = ()) -> str:
+    """Library code counts by its name alone, unless it is in one of the `packages`."""
+    hasher, pending = hashlib.sha256(), [root]
+    seen: dict[int, object] = {}  # holds the objects, so that no id is used twice
+    while pending:
+        value = pending.pop()
+        if type(value) in _ATOMS:
+            hasher.update(f"{value!a},".encode())
+        elif id(value) not in seen:
+            if not isinstance(value, tuple | frozenset):  # which the compiler shares as it likes
+                seen[id(value)] = value
+            parts = _parts(value, packages)
+            pending += [*parts, len(parts)]
+    return hasher.hexdigest()[:16]
+
+
+def _parts(value: Any, packages: Collection[str]) -> list[Any]:
+    def is_followed(module: str | None) -> bool:
+        return not module or is_users(module) or module.partition(".")[0] in packages
+
+    match value:
+        case Instance():
+            return [value.fingerprint()]
+        case list() | tuple():
+            return list(value)
+        case set() | frozenset():
+            return sorted(value, key=repr)
+        case Mapping():
+            return sorted(value.items(), key=lambda item: repr(item[0]))
+        case CodeType():
+            return [value.co_code, value.co_consts, value.co_names, value.co_varnames]
+        case ModuleType():
+            return [_members(value)] if is_followed(value.__name__) else [value.__name__]
+        case type() if is_followed(value.__module__):
+            return [value.__bases__, _members(value)]
+        case type():
+            return [value.__qualname__]
+        case FunctionType() if is_followed(value.__module__):
+            used = {name: value.__globals__.get(name) for name in _names(value.__code__)}
+            used.pop("__file__", None)
+            return [value.__code__, value.__defaults__, value.__kwdefaults__, used, *_cells(value)]
+        case FunctionType():  # a library's decorator may hold the user's function
+            return [value.__qualname__, *_cells(value)]
+        case property():
+            return [value.fget, value.fset]
+        case cached_property():
+            return [value.func]
+    return _state(value)
+
+
+def _state(value: Any) -> list[Any]:
+    with suppress(Exception):  # a lock or an open file has no state to compare
+        if hasattr(value, "__wrapped__"):
+            return [value.__wrapped__]
+        if not isinstance(value, _GENERATORS):  # whose state is new in every process
+            reduced = value.__reduce_ex__(4)
+            return [list(part) if isinstance(part, Iterator) else part for part in reduced]
+    return [type(value)]
+
+
+def _members(owner: object) -> dict[str, Any]:
+    """Without the likes of `__file__` and `__doc__`, but with the likes of `__call__`."""
+    members = vars(owner).items()
+    return {name: each for name, each in members if callable(each) or not name.startswith("__")}
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names(constant)
+
+
+def _cells(function: FunctionType) -> Iterator[Any]:
+    for cell in function.__closure__ or ():
+        with suppress(ValueError):  # an empty cell
+            yield cell.cell_contents

@@ -1,0 +1,82 @@
+"""What a process needs to carry out any one run, and the runs themselves."""
+
+from copy import deepcopy
+from dataclasses import dataclass
+from typing import Any
+
+from prtap_deap.evaluation.appraisal import Appraisal
+from prtap_deap.evaluation.bounds import has_bound
+from prtap_deap.evaluation.clock import Clock
+from prtap_deap.evaluation.judges import exact_judge
+from prtap_deap.evaluation.objectives import Objective
+from prtap_deap.evaluation.seeds import Purpose
+from prtap_deap.experiments.comparison import Failure, Job, Run
+from prtap_deap.experiments.configuration import Configuration
+from prtap_deap.model import Instance, Result
+from prtap_deap.model.result import Outcome
+from prtap_deap.solver import solve
+
+_SHARED_SEED = 0  # of the reference and the scenarios, so that any two records compare
+_LEAST_REFERENCE_SECONDS = 10.0
+
+
+@dataclass(frozen=True)
+class Experiment:
+    instances: dict[str, Instance]
+    configurations: dict[str, Configuration]
+    objective: Objective
+    deadline: float | None
+
+    def __call__(self, job: Job) -> Run | Failure:
+        try:
+            return self._run(job)
+        except Exception as error:
+            return job.failed(error)
+
+    def is_exact(self, name: str) -> bool:
+        return exact_judge(self.instances[name], self.objective) is not None
+
+    def reference(self, name: str) -> tuple[float | None, bool]:
+        """An instance's optimum or else a lower bound, and whether it is the optimum."""
+        if not has_bound(self.instances[name], self.objective):
+            return None, False
+        limits = [each.arguments["time_limit"] for each in self.configurations.values()]
+        limit = max(_LEAST_REFERENCE_SECONDS, 2 * max(limits)) if all(limits) else None
+        result = self._solve(name, seed=_SHARED_SEED, time_limit=limit)
+        is_optimal = result.status == "optimal"
+        return result.objective_value if is_optimal else result.lower_bound, is_optimal
+
+    def _run(self, job: Job) -> Run:
+        is_exact = self.is_exact(job.instance)  # first, so that no run's time includes this setup
+        # An operator that is an object must not carry what it learnt into the next run.
+        arguments = deepcopy(self.configurations[job.configuration].arguments)
+        result = self._solve(job.instance, seed=job.seed, bound=False, **arguments)
+        outcome = result if is_exact else self._on_shared_scenarios(result)
+        return Run(
+            **vars(job),
+            value=outcome.objective_value,
+            standard_error=outcome.objective_error,
+            runtime=result.runtime,
+            evaluations=result.evaluations,
+            stopped_by=result.stopped_by,
+            assignment=result.assignment,
+        )
+
+    def _solve(self, name: str, **arguments: Any) -> Result:
+        instance, objective = self.instances[name], self.objective.name
+        result = solve(instance, objective=objective, deadline=self.deadline, **arguments)
+        if result.stopped_by == "interrupt":
+            raise KeyboardInterrupt
+        return result
+
+    def _on_shared_scenarios(self, result: Result) -> Outcome:
+        plans = [result.instance.encode(result.assignment)]
+        appraisal = Appraisal(
+            result.instance,
+            self.objective,
+            plans,
+            _SHARED_SEED,
+            Clock(),
+            purpose=Purpose.COMPARISON,
+        )
+        return appraisal.outcome(0, self.deadline)
