@@ -18,7 +18,6 @@ from prtap_deap.experiments.records import (
 from prtap_deap.experiments.significance import contrasts
 from prtap_deap.io.files import StrPath
 from prtap_deap.model.errors import raise_if
-from prtap_deap.solver import versions
 
 
 def compare(
@@ -85,7 +84,7 @@ def _changes(experiment: Experiment, known: Records) -> Iterator[str]:
             if (was.objective, was.deadline) != (experiment.objective.name, experiment.deadline):
                 yield f"the objective or the deadline for {name!r} has changed"
     for label, now in experiment.configurations.items():
-        if (then := known.configurations.get(label)) and then.digest != now.digest:
+        if known.has_runs(label) and (then := known.configurations[label]).digest != now.digest:
             keys = [key for key, value in now.settings.items() if then.settings.get(key) != value]
             what = " and ".join(keys) or "code, or a value that its code uses"
             yield f"the configuration {label!r} has changed (its {what})"
@@ -93,10 +92,10 @@ def _changes(experiment: Experiment, known: Records) -> Iterator[str]:
 
 def _describe(experiment: Experiment, known: Records) -> None:
     """Record what the coming runs are runs of."""
-    if versions() not in known.versions:
-        known.add(VersionsRecord(dict(versions())))
+    if experiment.versions not in known.versions:
+        known.add(VersionsRecord(experiment.versions))
     for label, configuration in experiment.configurations.items():
-        if label not in known.configurations:
+        if not known.has_runs(label):
             known.add(ConfigurationRecord(label, configuration.digest, configuration.settings))
     goal = experiment.objective.name, experiment.deadline
     for name, instance in experiment.instances.items():

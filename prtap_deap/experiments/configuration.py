@@ -32,9 +32,9 @@ class Configuration:
 def configure(given: Mapping[str, Any] | str | Plugin, time_limit: float | None) -> Configuration:
     """From a strategy or from arguments of `solve`, whose own time limit comes first."""
     given = given if isinstance(given, Mapping) else {"strategy": given}
-    given = {key: value for key, value in given.items() if value is not None}
-    settings = {"strategy": "guided", "time_limit": time_limit, **{key: {} for key in _TABLES}}
-    settings |= given
+    settings: dict[str, Any] = {"strategy": "guided", "time_limit": time_limit}
+    settings |= {key: {} for key in _TABLES}
+    settings |= {key: value for key, value in given.items() if value is not None}
     _check_kinds(settings)
     name, parameters = registry.with_arguments(settings["strategy"], settings["parameters"])
     strategy = registry.find(name)

@@ -1,7 +1,6 @@
 """What a process needs to carry out any one run, and the runs themselves."""
 
-from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from prtap_deap.evaluation.appraisal import Appraisal
@@ -12,9 +11,10 @@ from prtap_deap.evaluation.objectives import Objective
 from prtap_deap.evaluation.seeds import Purpose
 from prtap_deap.experiments.comparison import Failure, Job, Run
 from prtap_deap.experiments.configuration import Configuration
-from prtap_deap.model import Instance, Result
+from prtap_deap.experiments.shipping import fresh_copy
+from prtap_deap.model import InputError, Instance, Result
 from prtap_deap.model.result import Outcome
-from prtap_deap.solver import solve
+from prtap_deap.solver import solve, versions
 
 _SHARED_SEED = 0  # of the reference and the scenarios, so that any two records compare
 _LEAST_REFERENCE_SECONDS = 10.0
@@ -26,9 +26,11 @@ class Experiment:
     configurations: dict[str, Configuration]
     objective: Objective
     deadline: float | None
+    versions: dict[str, str] = field(default_factory=lambda: dict(versions()))
 
     def __call__(self, job: Job) -> Run | Failure:
         try:
+            self._check_versions()
             return self._run(job)
         except Exception as error:
             return job.failed(error)
@@ -46,10 +48,16 @@ class Experiment:
         is_optimal = result.status == "optimal"
         return result.objective_value if is_optimal else result.lower_bound, is_optimal
 
+    def _check_versions(self) -> None:
+        """A cluster's workers have their own libraries, which could give other results."""
+        for name, here in versions().items():
+            if name != "python" and here != self.versions[name]:
+                raise InputError(f"a worker has {name} {here}, not {self.versions[name]}")
+
     def _run(self, job: Job) -> Run:
         is_exact = self.is_exact(job.instance)  # first, so that no run's time includes this setup
         # An operator that is an object must not carry what it learnt into the next run.
-        arguments = deepcopy(self.configurations[job.configuration].arguments)
+        arguments = fresh_copy(self.configurations[job.configuration].arguments)
         result = self._solve(job.instance, seed=job.seed, bound=False, **arguments)
         outcome = result if is_exact else self._on_shared_scenarios(result)
         return Run(

@@ -91,4 +91,5 @@ def _on_cluster(client: "Client", package: bytes, jobs: Sequence[Job]) -> Outcom
             if future.cancelled() or client.status != "running":
                 raise InputError(f"lost the Dask scheduler: {error}") from None
             outcome = calls[future].failed(error)
+        future.release()  # or Dask would run it again if its worker died
         yield outcome

@@ -16,8 +16,6 @@ from typing import Any
 
 import loky
 
-from prtap_deap.experiments.shipping import unpack
-
 # The kernels take their number of threads from Numba's variable.
 _THREAD_VARIABLES = [f"{name}_NUM_THREADS" for name in ("NUMBA", "OMP", "OPENBLAS", "MKL")]
 _ATTEMPTS = 2  # a process may die through no fault of its run
@@ -94,4 +92,6 @@ def _call(argument: object) -> Any:
 
 @cache
 def _function() -> Any:
+    from prtap_deap.experiments.shipping import unpack
+
     return unpack(_package)

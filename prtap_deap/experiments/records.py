@@ -63,6 +63,8 @@ class Records:
             case InstanceRecord():
                 _define(self.instances, record)
             case ConfigurationRecord():
+                if not self.has_runs(record.name):  # a plug-in that only failed may be mended
+                    self.configurations.pop(record.name, None)
                 _define(self.configurations, record)
             case VersionsRecord() if record.versions not in self.versions:
                 self.versions.append(record.versions)
@@ -70,6 +72,9 @@ class Records:
                 self.runs[self._job_of(record)] = record
             case Failure():
                 self.failures[self._job_of(record)] = record
+
+    def has_runs(self, configuration: str) -> bool:
+        return any(job.configuration == configuration for job in self.runs)
 
     def _job_of(self, run: Job) -> Job:
         if run.instance not in self.instances or run.configuration not in self.configurations:

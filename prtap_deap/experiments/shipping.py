@@ -2,18 +2,26 @@
 
 import io
 import pickle
+import random
 import site
 import sys
 import sysconfig
 from collections.abc import Callable
+from copy import deepcopy
 from functools import cache, lru_cache
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
 import cloudpickle
+import numpy as np
+
+Value = TypeVar("Value")
 
 _CachedFunction = type(cache(len))
+# `from random import shuffle` gives a method of the generator that a run seeds. A copy of that
+# generator would not be seeded.
+_SEEDED = [vars(module)["shuffle"].__self__ for module in (random, np.random)]
 
 
 def is_users(module_name: str) -> bool:
@@ -24,12 +32,15 @@ def is_users(module_name: str) -> bool:
     return module_name == "__main__" or (file.endswith(".py") and not _is_installed(file))
 
 
+def fresh_copy(value: Value) -> Value:
+    return deepcopy(value, {id(generator): generator for generator in _SEEDED})
+
+
 def pack(value: object) -> bytes:
     modules = {name: module for name, module in list(sys.modules.items()) if is_users(name)}
     registered = cloudpickle.list_registry_pickle_by_value()
-    added = {
-        module for module in modules.values() if module.__name__ in modules.keys() - registered
-    }
+    names = modules.keys() - registered
+    added = {module for module in modules.values() if module.__name__ in names}
     scripts = {name: _file_of(module) for name, module in modules.items() if _is_script(module)}
     buffer = io.BytesIO()
     try:
@@ -51,10 +62,16 @@ def unpack(package: bytes) -> Any:
 
 class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
+        if any(value is generator for generator in _SEEDED):
+            return _seeded, (_SEEDED.index(value),)
         # cloudpickle sends a cached function by name, even from a module that goes by value.
         if isinstance(value, _CachedFunction) and is_users(value.__module__):
             return _cached, (value.__wrapped__, value.cache_parameters())
         return super().reducer_override(value)
+
+
+def _seeded(index: int) -> Any:
+    return _SEEDED[index]
 
 
 def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
