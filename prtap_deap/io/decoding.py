@@ -13,9 +13,10 @@ _MARKS = {  # UTF-32 first: one of its marks starts with one of UTF-16's
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 949, 950)] + ["gb18030"]
+_LATIN_PAGES = ["cp1250", "cp1252", "cp1254", "cp1257"]
+_OTHER_PAGES = ["cp874", "cp932", "cp949", "cp950", "cp1251", "cp1253", "cp1255", "cp1256", "gbk"]
 # Western text has few accented letters in a row, and no use for these signs.
-_NOT_WESTERN = re.compile(r"[À-ÖØ-öø-ÿ]{3}|[\ufffdƒ†‡ˆ‰‹›˜¢¤¥¦¨¬¯¶¸¹]|[^\W\d][³¾¼£¿¡][^\W\d]")
+_NOT_WESTERN = re.compile(r"[À-ÖØ-öø-ÿ]{3}|[\ufffdƒ†‡ˆ‰‹›˜ðþýÐÞÝ¢¤¥¦¨¬¯¶¸¹]|[^\W\d][³¾¼£¿¡][^\W\d]")
 _FIX = "name the right one with --encoding, or save the file as UTF-8"
 
 
@@ -39,7 +40,8 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     except (LookupError, ValueError):
         raise InputError(f"unknown encoding {encoding!r}; try utf-8 or cp1252") from None
     if "\0" in text:
-        raise InputError(f"this is not text in the encoding {encoding}; {_FIX}")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"line {line} holds a NUL character, so it is not {encoding} text; {_FIX}")
     if not known and (word := re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)):
         notes.append(f"guessed the encoding {encoding} (if {word[0]!r} is wrong, use --encoding)")
     return text.lstrip("\ufeff").rstrip("\x1a")  # DOS programs end a file with Ctrl-Z
@@ -52,7 +54,8 @@ def _unmarked_unicode(data: bytes) -> str | None:
     text = data.decode("utf-8", "replace")
     faults = text.count("\ufffd") - data.count("\ufffd".encode())
     foreign = len(text) - len(text.encode("ascii", "ignore"))
-    return "utf-8" if faults <= foreign / 10 else None  # a few faults are damage, not a code page
+    # Code pages seldom form valid UTF-8 by chance, so a few faults in it are damage.
+    return "utf-8" if faults <= foreign / 10 or (faults == 1 and foreign > 1) else None
 
 
 def _guess_code_page(data: bytes) -> str:
@@ -64,6 +67,8 @@ def _guess_code_page(data: bytes) -> str:
 
     from charset_normalizer import from_bytes
 
-    if best := from_bytes(sample, cp_isolation=_CODE_PAGES).best():
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    latin = sum(map(len, runs)) < 2 * len(runs)  # accented letters mostly stand alone
+    if best := from_bytes(sample, cp_isolation=_LATIN_PAGES if latin else _OTHER_PAGES).best():
         return best.encoding
     raise InputError(f"the encoding is unclear; {_FIX}")

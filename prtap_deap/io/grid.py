@@ -29,6 +29,8 @@ class Column:
         return f"{self.locate(index)}: {cause}"
 
     def only(self, indices: Sequence[int]) -> "Column":
+        if len(indices) == len(self.cells):
+            return self
         cells, old = [self.cells[i] for i in indices], [*indices, -1]
         return Column(self.heading, cells, lambda index: self.locate(old[index]))
 

@@ -4,8 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from enum import Enum, auto
+from functools import lru_cache
 
-from prtap_deap.io.grid import Column
+from prtap_deap.io.grid import MAX_COLUMNS, Column
 from prtap_deap.io.names import HEADCOUNT, is_quoted, loose
 
 
@@ -34,15 +35,16 @@ _TELLING = (
     "|average|avg|median|variance|deviation|stdev|unnamed|percent|description)s?|[%$€£¥]"
 )
 # ...and neither is one made of these alone.
-_VAGUE = (
-    f"{_TASK}|{_WORKER}|{_ID}|(time|hour|hr|minute|second|sec|day|week|work|effort|price|rate|wage"
-    "|amount|count|sum|mean|sd|std|dev|sigma|standard|nominal|estimate|estimated|est|planned|actual"
-    "|target|expected|optimistic|pessimistic|most|likely|best|worst|fastest|slowest|minimum|maximum"
-    "|cycle|takt|setup|lead time|start|finish|end|due|early|late|earliest|latest|slack|float|row|line"
-    "|index|seq|sequence|order|rank|level|outline|phase|stage|station|department|area|group|type"
-    "|category|status|complete|done|weight|unit|piece|part|item|batch|lot|size|tool|material|skill"
-    "|required|needed|name|per|of|in)s?"
+_COMMON = (
+    f"{_TASK}|{_WORKER}|{_ID}|days|hrs|mins|(time|hour|minute|week|work|effort|price|rate|wage"
+    "|amount|count|sum|mean|sigma|standard|nominal|estimate|estimated|planned|actual|target"
+    "|expected|optimistic|pessimistic|likely|fastest|slowest|minimum|maximum|cycle|takt|setup"
+    "|start|finish|end|due|slack|float|row|line|index|seq|sequence|order|rank|level|outline|phase"
+    "|stage|station|department|area|group|type|category|status|complete|weight|unit|piece|part"
+    "|item|batch|size|tool|material|skill|required|needed|name)s?"
 )
+# These count only beside one another or the above: "Std dev" is no worker, but "Dev" and "Per" are.
+_QUALIFIER = "std|dev|est|min|max|best|worst|case|most|lead|early|late|day|lot|per|of|in"
 _PATTERNS = {
     Role.VERSION: "format version.*",
     Role.TASK: f"{_TASK}( names?| description| title)?",
@@ -58,13 +60,16 @@ _PATTERNS = {
     Role.LINK_DETAIL: r"lags?( \w+)?|(link|dependency|relation|relationship) (type|lag)",
     Role.CV: "(cv|spread|coefficient of variation)( %)?",
     Role.DISTRIBUTION: "distribution|dist",
-    Role.OTHER: f"(.* )?({_TELLING})( .*)?|(?:(?>(?:{_VAGUE})\\b) ?)+",
+    Role.OTHER: (
+        rf"(.* )?({_TELLING})( .*)?|{_COMMON}|(?:(?>(?:{_COMMON}|{_QUALIFIER})\b) ?){{2,}}"
+    ),
 }
 _TOTAL = (
     r"(grand |sub ?)?totals?( time| hours| minutes| duration| per \w+)?|sum|average|avg|mean|σ|∑"
 )
 
 
+@lru_cache(maxsize=MAX_COLUMNS)
 def role_of(heading: str) -> Role:
     if not heading or len(heading) > 80 or names_a_worker(heading):
         return Role.UNKNOWN

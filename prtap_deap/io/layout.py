@@ -27,7 +27,7 @@ def find_header(grid: Grid) -> Header:
     widest = max(widths.values())
     headers = []
     for index, row in top.items():
-        texts = [cell for cell in row if not cell[:1].isdigit()]
+        texts = (cell for cell in row if not cell[:1].isdigit())
         roles = set(map(role_of, texts)) if widths[index] > 1 else set()
         wide = 2 * widths[index] > widest
         kinds = [

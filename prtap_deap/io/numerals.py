@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 from prtap_deap.io.grid import Number, Unreadable
 from prtap_deap.model import InputError
@@ -30,19 +31,30 @@ class Numerals:
     the sheet's other numbers.
     """
 
-    def __init__(self, columns: Iterable[Sequence[str]], decimal: str | None, delimiter: str):
+    def __init__(self, columns: Sequence[Sequence[str]], decimal: str | None, delimiter: str):
         self._forced = decimal
-        self._mark = decimal or _decimal_mark(columns)
         self._commas_delimit = delimiter == ","
+        if self._commas_delimit and not any("," in "".join(cells) for cells in columns):
+            self._mark: str | None = decimal or "."
+        else:
+            self._mark = decimal or _decimal_mark(columns)
         self.notes: dict[str, str] = {}
+
+    def read_plain(self, cells: Sequence[str]) -> list[float] | None:
+        """The fast way through cells that hold only digits and the mark. Empty is infinity."""
+        mark = self._mark or "."
+        text = "".join(cells)
+        if (text.replace(mark, "") if self._mark else text).isdecimal():
+            with suppress(ValueError):
+                return [float(cell.replace(mark, ".") or "inf") for cell in cells]
+        return None
 
     def read(self, cell: str) -> float:
         if isinstance(cell, Unreadable):
             raise InputError(f"a number is needed here, not {cell}")
-        # Nearly every cell takes this short cut, which a million of them need.
         mark = "." if isinstance(cell, Number) else self._mark
-        if mark and cell.replace(mark, "", 1).isdecimal():
-            return float(cell.replace(mark, "."))
+        if cell.isdecimal() or (mark and cell.replace(mark, "", 1).isdecimal()):
+            return float(cell.replace(",", "."))
         text = cell if "²" in cell or "³" in cell else unicodedata.normalize("NFKC", cell)
         readings = _readings(text.replace("−", "-"))
         if not readings:

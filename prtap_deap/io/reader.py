@@ -36,7 +36,7 @@ def read(
         raise InputError(f"--decimal is '.' or ',', not {decimal!r}")
     path = _locate(source)
     notes: list[str] = []
-    if check_suffix(path, INPUT_SUFFIXES) != ".json":
+    if path.suffix and check_suffix(path, INPUT_SUFFIXES) != ".json":
         grids = read_grids(path, encoding, notes)
         pairs = [] if precedence is None else read_grids(precedence, encoding, notes)
         return instance_from_grids(grids, pairs, decimal, notes)

@@ -116,6 +116,8 @@ class _SheetReader:
         if not keys and not roles[Role.TASK] and roles[Role.UNKNOWN]:
             keys = roles[Role.UNKNOWN][:1]
             self.notes.append(f"took the tasks' names from the column {keys[0].heading!r}")
+        if len(keys) > 1:
+            self.notes.append(f"read as task IDs: {quoted(key.heading for key in keys[1:])}")
         if not keys:
             raise InputError(
                 *self.problems, f"{self.grid}: no column headed 'task' names the tasks"
@@ -158,8 +160,9 @@ class _SheetReader:
         self.problems += [
             tasks.fault(row, f"no worker has a time for the task {tasks.cells[row]!r:.80}")
             for row in np.flatnonzero(np.isinf(times).all(axis=0)).tolist()
+            if tasks.cells[row]
         ]
-        if not self.problems and not is_quoted(tasks.cells[-1]) and _ends_in_sums(times):
+        if not self.problems and _ends_in_sums(times) and not is_quoted(tasks.cells[-1]):
             cause = "these times are the sums of those before; delete them, or name them 'Total'"
             self.problems.append(tasks.fault(len(tasks.cells) - 1, cause))
         return [workers[i] for i in real], times

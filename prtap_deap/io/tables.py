@@ -60,8 +60,8 @@ def write_sheets(path: StrPath, sheets: Mapping[str, Rows]) -> None:
 
 
 def _plain(value: object) -> str | float | None:
-    if value is None:
-        return None
-    if isinstance(value, float | Real) and not isinstance(value, bool) and math.isfinite(value):
+    if value is None or (type(value) is float and math.isfinite(value)):
+        return value
+    if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
         return int(value) if isinstance(value, Integral) else float(value)
     return printable(str(value))

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from prtap_deap.io.grid import Grid, Number
+from prtap_deap.io.grid import Grid
 from prtap_deap.io.json_instance import stored_spread
 from prtap_deap.io.names import quote, spell
 from prtap_deap.io.references import SEPARATORS
@@ -54,9 +54,9 @@ def _rows(
 
 def _grid(rows: list[Row]) -> Grid:
     def text(cell: str | float | None) -> str:
-        return Number(repr(cell).removesuffix(".0")) if isinstance(cell, float) else cell or ""
+        return repr(cell).removesuffix(".0") if isinstance(cell, float) else cell or ""
 
-    return Grid("", [list(map(text, row)) for row in rows])
+    return Grid("", [list(map(text, row)) for row in rows], delimiter=",")
 
 
 def _same(one: Instance, other: Instance) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 
 from prtap_deap.io.grid import Column, Unreadable
 from prtap_deap.io.headings import Role, names_a_worker, role_of, words
+from prtap_deap.io.names import is_quoted
 from prtap_deap.io.numerals import CLOCK, Numerals, clock_minutes
 from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Floats
@@ -41,7 +42,8 @@ def worker_columns(candidates: Sequence[Column], problems: list[str]) -> list[Co
             problems.append(column.fault(-1, doubt))
         else:
             workers.append(column)
-    units = {unit.lastindex: c for c in workers if (unit := _UNIT.search(c.heading.lower()))}
+    unmarked = (column for column in workers if not is_quoted(column.heading))
+    units = {unit.lastindex: c for c in unmarked if (unit := _UNIT.search(c.heading.lower()))}
     if len(units) > 1:
         first, other, *_ = units.values()
         problems.append(other.fault(-1, f"the unit differs from that of {first.heading!r}"))
@@ -54,6 +56,10 @@ def read_times(
     """The worker × task table, with NaN for each cell that has a problem."""
     table = np.empty((len(workers), len(workers[0].cells)))
     for row, column in zip(table, workers, strict=True):
+        if plain := numerals.read_plain(column.cells):
+            row[:] = plain
+            if np.isinf(row).sum() == (row > MAX_TIME).sum() == column.cells.count(""):
+                continue
         times = []
         for index, cell in enumerate(column.cells):
             try:
