@@ -89,7 +89,7 @@ def _on_cluster(client: "Client", package: bytes, jobs: Sequence[Job]) -> Outcom
             outcome = future.result()
         except Exception as error:
             if future.cancelled() or client.status != "running":
-                raise InputError(f"lost the Dask scheduler: {error}") from None
+                raise InputError("the connection to the Dask scheduler was lost") from error
             outcome = calls[future].failed(error)
         future.release()  # or Dask would run it again if its worker died
         yield outcome

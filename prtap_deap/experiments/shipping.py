@@ -1,6 +1,7 @@
 """Pickle the user's own code by value, for processes that cannot import it."""
 
 import io
+import marshal
 import pickle
 import random
 import site
@@ -10,7 +11,7 @@ from collections.abc import Callable
 from copy import deepcopy
 from functools import cache, lru_cache
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any, TypeVar
 
 import cloudpickle
@@ -64,6 +65,8 @@ class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
         if any(value is generator for generator in _SEEDED):
             return _seeded, (_SEEDED.index(value),)
+        if isinstance(value, CodeType):  # cloudpickle would drop the file name that errors show
+            return marshal.loads, (marshal.dumps(value),)
         # cloudpickle sends a cached function by name, even from a module that goes by value.
         if isinstance(value, _CachedFunction) and is_users(value.__module__):
             return _cached, (value.__wrapped__, value.cache_parameters())

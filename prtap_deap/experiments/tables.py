@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from rich.cells import cell_len
 
+from prtap_deap.model.errors import MOST_SHOWN
 from prtap_deap.model.text import number, printable
 
 if TYPE_CHECKING:
@@ -107,7 +108,10 @@ def _failures(failures: list["Failure"]) -> Table:
         for texts, found in seeds.items()
     ]
     header = ["Instance", "Configuration", "Error", "Runs", "First seed"]
-    return Table("Failed runs", header, rows, 3, "The figures above leave these runs out.")
+    note = "The figures above leave these runs out."
+    if len(rows) > MOST_SHOWN:
+        note += f" {len(rows) - MOST_SHOWN:,} more errors are in the CSV and JSON output."
+    return Table("Failed runs", header, rows[:MOST_SHOWN], 3, note)
 
 
 def _figure(value: float | None, digits: int) -> str:

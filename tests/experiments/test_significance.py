@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from prtap_deap.experiments.comparison import Comparison, Summary
+from prtap_deap.experiments.comparison import Comparison, Failure, Summary
 from prtap_deap.experiments.significance import contrasts, holm
 
 
@@ -87,3 +87,10 @@ def test_the_table_by_hand():
         "Evaluations": "1,234",
     }
     assert "* A lower bound" in table.note
+
+
+def test_failures_are_grouped_and_capped():
+    failures = [Failure("plant", "a", seed, f"error {seed // 2}") for seed in range(120)]
+    table = Comparison([], [], failures, "mean").tables()[-1]
+    assert table.rows[1] == ["plant", "a", "error 1", "2", "2"]
+    assert len(table.rows) == 50 and "10 more errors" in table.note
