@@ -1,0 +1,73 @@
+"""What speeding up a single task would take off a plan's expected makespan."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from prtap_deap.evaluation.judges import exact_judge
+from prtap_deap.evaluation.objectives import Mean
+from prtap_deap.evaluation.sample import Sample
+from prtap_deap.evaluation.seeds import Purpose, derive
+from prtap_deap.model import Instance, Result
+from prtap_deap.model.arrays import Floats, Singles
+
+IMPROVEMENT = 0.1  # the share of a task's time that a better process is taken to save
+_SHORTLIST = 30  # tasks for each of the two ways to speed up
+_EFFORT = 2**23  # scenarios × the work of simulating one
+_ROUNDING = 1e-12  # relative; tied paths differ by less
+
+
+class Gain(NamedTuple):
+    value: float
+    error: float  # the standard error; 0 if exact
+
+
+class Saving(NamedTuple):
+    """The gains from changing this task alone. They do not add up over tasks."""
+
+    task: str
+    process: Gain  # if it took less time, by the share IMPROVEMENT
+    worker: Gain  # if it went as fast as its fastest worker would do it
+    fastest_worker: str
+
+
+def savings(result: Result) -> list[Saving]:
+    """The most promising tasks, each evaluated anew. Those that gain nothing are left out."""
+    instance = result.instance
+    means = instance.means(instance.encode(result.assignment))
+    faster = np.array([(1 - IMPROVEMENT) * means, instance.mean_times.min(axis=0)])
+    judge = exact_judge(instance, Mean()) or _fresh_sample(instance, result.seed)
+    if instance.distribution.family == "fixed":  # cheap, and no gradient tells which paths tie
+        shortlist = np.flatnonzero([task.criticality for task in result.tasks])
+    else:  # the makespan is convex in the means, so a gain is at most the slope times the cut
+        ceilings = judge.gradient(means) * (means - faster)
+        shortlist = np.unique(np.argsort(-ceilings)[:, :_SHORTLIST])
+    gain = _gain_over(means, judge.makespans if isinstance(judge, Sample) else judge.values)
+    fastest = instance.decode(instance.mean_times.argmin(axis=0))
+    found = [
+        Saving(task, gain(j, faster[0, j]), gain(j, faster[1, j]), fastest[task])
+        for j, task in ((j, instance.tasks[j]) for j in shortlist.tolist())
+    ]
+    return [saving for saving in found if saving.process.value or saving.worker.value]
+
+
+def _gain_over(
+    means: Floats, makespans: Callable[[Floats], Floats | Singles]
+) -> Callable[[int, float], Gain]:
+    """Pair the makespans before and after a change, which cancels most of the sampling error."""
+    before = makespans(means[None]).astype(float).ravel()
+
+    def gain(task: int, time: float) -> Gain:
+        changed = means.copy()
+        changed[task] = time
+        value, error = Mean().estimate(before - makespans(changed[None]).ravel())
+        return Gain(value, error) if value > _ROUNDING * before.mean() else Gain(0.0, 0.0)
+
+    return gain
+
+
+def _fresh_sample(instance: Instance, seed: int) -> Sample:
+    work = len(instance.tasks) + len(instance.graph.forward.waits) // 4
+    count = min(max(_EFFORT // work, 2**10), 2**16)
+    return Sample(instance, Mean(), count, derive(seed, Purpose.REPORT, 1))

@@ -1,0 +1,51 @@
+"""When each task starts and finishes."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from prtap_deap.model import Result
+from prtap_deap.report import style
+from prtap_deap.report.criticality import Shading, most_critical
+
+_MOST_ROWS = 45
+
+
+class Gantt:
+    def __init__(self, result: Result) -> None:
+        self.result = result
+        shown = (result.tasks[j] for j in sorted(most_critical(result, _MOST_ROWS)))
+        self.tasks = sorted(shown, key=lambda task: (task.mean_start, task.mean_finish))
+        self.height = 60 + 13 * len(self.tasks)
+
+    def draw(self, ax: Axes) -> None:
+        tasks, shading = self.tasks, Shading(self.result)
+        ax.barh(
+            range(len(tasks)),
+            [task.mean_time for task in tasks],
+            left=[task.mean_start for task in tasks],
+            height=0.7,
+            color=[shading(task.criticality) for task in tasks],
+            edgecolor=style.BLUE,
+            linewidth=0.4,
+        )
+        keys = shading.key()
+        if self.result.scenarios:
+            keys["finish in 8 of 10 cases"] = self._draw_ranges(ax)
+        deadline = self.result.deadline
+        if deadline and deadline < 1.5 * ax.get_xlim()[1]:  # a distant one would squash the bars
+            keys["deadline"] = ax.axvline(deadline, color=style.RED, linewidth=1, linestyle="--")
+        part = f"; the {len(tasks)} most critical of {len(self.result.tasks):,} tasks"
+        style.frame(ax, f"Time{part if len(tasks) < len(self.result.tasks) else ''}")
+        ax.grid(axis="y", color=style.FAINT, linewidth=0.4, linestyle=":")
+        ax.set_xlim(left=0)
+        style.name_rows(ax, [task.task for task in tasks], [task.worker for task in tasks])
+        style.legend(ax, keys)
+
+    def _draw_ranges(self, ax: Axes) -> Line2D:
+        """One line with gaps, so that it has a single key in the legend."""
+        times = [t for task in self.tasks for t in (task.finish_p10, task.finish_p90, math.nan)]
+        rows = np.repeat(range(len(self.tasks)), 3)
+        return ax.plot(times, rows, "|-", color=style.INK, linewidth=0.6, ms=3.5, mew=0.6)[0]

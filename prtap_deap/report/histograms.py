@@ -1,0 +1,72 @@
+"""How the runs of each configuration ended on one instance (the paper's Fig. 6)."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from prtap_deap.model import InputError
+from prtap_deap.model.arrays import Floats
+from prtap_deap.model.errors import unknown
+from prtap_deap.model.text import counted, number
+from prtap_deap.report import style
+
+if TYPE_CHECKING:
+    from prtap_deap.experiments.comparison import Comparison, Summary
+
+_BINS = 48
+_BASE, _PEAK = 0.4, 0.75  # a histogram's foot below the middle of its row, and its height
+
+
+class Histograms:
+    """A row for each configuration, scaled to its own peak so that no spike flattens another."""
+
+    def __init__(self, comparison: "Comparison", instance: str | None = None) -> None:
+        names = [summary.instance for summary in comparison.summaries]
+        if instance is not None and instance not in names:
+            raise InputError(unknown("instance", instance, names))
+        self.instance = next(iter(names), None) if instance is None else instance
+        self.rows = [each for each in comparison.summaries if each.instance == self.instance]
+        self.objective = comparison.objective
+        self.height = 60 + 46 * len(self.rows)
+
+    def draw(self, ax: Axes) -> None:
+        if not self.rows:
+            style.say(ax, "No run has finished.")
+            return
+        edges = self._edges()
+        for row, summary in enumerate(self.rows):
+            counts = np.histogram(summary.values, edges)[0]
+            used = counts > 0
+            heights = -_PEAK * np.maximum(counts[used] / counts.max(), 0.03)  # one run still shows
+            step, foot = edges[1] - edges[0], row + _BASE
+            ax.bar(edges[:-1][used] + step / 2, heights, 0.9 * step, foot, color=style.SKY)
+            ax.axhline(foot, color=style.GREY, linewidth=0.4)
+        means, feet = [each.mean for each in self.rows], np.arange(len(self.rows)) + _BASE + 0.06
+        keys: dict[str, Artist] = {"mean": ax.plot(means, feet, "^", color=style.RED, ms=4)[0]}
+        if (reference := self.rows[0].reference) is not None:
+            proved = self.rows[0].reference_is_optimal
+            line = ax.axvline(reference, color=style.INK, lw=1, linestyle="-" if proved else "--")
+            keys[f"{'optimum' if proved else 'lower bound'} {number(reference, 6)}"] = line
+        ax.set_xlim(2 * edges[0] - edges[1], 2 * edges[-1] - edges[-2])
+        ax.ticklabel_format(axis="x", useOffset=False)
+        ax.locator_params(axis="x", nbins=6)
+        goal = "Expected finish" if self.objective == "mean" else f"Objective ({self.objective})"
+        style.frame(ax, f"{goal} of each run's plan; lower is better")
+        style.name_rows(ax, [r.configuration for r in self.rows], list(map(_tally, self.rows)))
+        style.legend(ax, keys)
+
+    def _edges(self) -> Floats:
+        """Common bins, with the lowest and the highest value each in the middle of one."""
+        values = [value for summary in self.rows for value in summary.values]
+        values += [each.reference for each in self.rows if each.reference is not None]
+        low, high = min(values), max(values)
+        if high - low <= 1e-6 * high:
+            low, high = low - (0.01 * low or 1), high + (0.01 * high or 1)
+        return low + (high - low) / _BINS * (np.arange(_BINS + 2, dtype=float) - 0.5)
+
+
+def _tally(summary: "Summary") -> str:
+    runs = counted(len(summary.values), "run")
+    return f"{runs}, all equal" if summary.sd == 0 else runs

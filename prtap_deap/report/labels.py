@@ -1,0 +1,71 @@
+"""The user's names as text in a chart, whatever their script, length or characters."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+
+from matplotlib import rcParams
+from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
+from matplotlib.ft2font import FT2Font
+from matplotlib.text import Text
+from matplotlib.textpath import text_to_path
+
+from prtap_deap.model.text import printable
+
+FONT_SIZE = 8.0
+_LONGEST = 80  # characters; no label has room for more
+
+
+def as_typed(*texts: Text) -> None:
+    """Keep `$` and `\\` from being read as TeX, and add fonts for the characters that need them."""
+    for text in texts:
+        text.set(parse_math=False, usetex=False, fontfamily=_families(text.get_text()))
+
+
+def shortened(name: str, room: float, size: float = FONT_SIZE) -> str:
+    """Cut a name to so many points. The middle goes, since similar names differ at their ends."""
+    label = name = printable(name)
+    kept = min(len(name), _LONGEST)
+    while kept > 2 and (len(label) > _LONGEST or width_of(label, size) > room):
+        kept = int(0.93 * kept)
+        tail = max(1, kept // 3)
+        label = f"{name[: kept - tail].rstrip()}…{name[-tail:].lstrip()}"
+    return label
+
+
+def width_of(label: str, size: float = FONT_SIZE) -> float:
+    font = FontProperties(family=_families(label), size=size)
+    with allowing_missing_glyphs():
+        return text_to_path.get_text_width_height_descent(label, font, ismath=False)[0]
+
+
+@contextmanager
+def allowing_missing_glyphs() -> Iterator[None]:
+    """For measuring only: the box that stands in for a glyph is wide enough for any script."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from")
+        yield
+
+
+def _families(label: str) -> list[str]:
+    usual = get_font(findfont(FontProperties()))
+    lacking = (code for code in map(ord, label) if not usual.get_char_index(code))
+    return [*rcParams["font.family"], *dict.fromkeys(filter(None, map(_family_with, lacking)))]
+
+
+@cache
+def _family_with(code: int) -> str | None:
+    return next((name for name, codes in _installed().items() if code in codes), None)
+
+
+@cache
+def _installed() -> dict[str, set[int]]:
+    """The characters of each font family, sans-serif families first."""
+    fonts: dict[str, set[int]] = {}
+    for entry in sorted(fontManager.ttflist, key=lambda e: ("Sans" not in e.name, e.name)):
+        is_plain = entry.style == "normal" and entry.weight == 400
+        if is_plain and entry.name not in fonts and "Last Resort" not in entry.name:
+            with suppress(OSError, RuntimeError):  # removed or damaged since it was listed
+                fonts[entry.name] = set(FT2Font(entry.fname).get_charmap())
+    return fonts

@@ -1,0 +1,78 @@
+"""How the finish of the whole job is distributed."""
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from prtap_deap.evaluation.objectives import is_late
+from prtap_deap.model import Result
+from prtap_deap.model.text import number
+from prtap_deap.report import style
+from prtap_deap.report.labels import FONT_SIZE
+from prtap_deap.report.wording import chance, is_certain
+
+_BINS = 60
+_TAIL = 0.002  # the share of the latest finishes that is left off, lest they squash the rest
+
+
+class Makespan:
+    height = 200
+
+    def __init__(self, result: Result) -> None:
+        self.result = result
+
+    def draw(self, ax: Axes) -> None:
+        result = self.result
+        keys = self._draw_certain(ax) if is_certain(result) else self._draw_histogram(ax)
+        if result.deadline and result.on_time_probability is not None:
+            low, high = ax.get_xlim()
+            line = ax.axvline(result.deadline, ymax=0.69, color=style.RED, lw=1.2, linestyle="--")
+            label = f"deadline {result.deadline:g}"
+            if not 2 * low - high < result.deadline < 2 * high - low:
+                ax.set_xlim(low, high)
+                label += " (off the chart)"
+            keys[f"{label}, met in {chance(result.on_time_probability, result)} of cases"] = line
+        style.frame(ax, "Finish of the whole job", "Share of cases", grid="y")
+        ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
+        style.legend(ax, keys)
+
+    def _draw_certain(self, ax: Axes) -> dict[str, Artist]:
+        finish = self.result.expected_makespan
+        ax.set_xlim(0, 1.25 * max(finish, self.result.deadline or 0) or 1)
+        ax.set_ylim(0, 1.05)
+        (line,) = ax.plot([finish, finish], [0, 1], color=style.BLUE, linewidth=4, clip_on=False)
+        return {f"always {number(finish)}": line}
+
+    def _draw_histogram(self, ax: Axes) -> dict[str, Artist]:
+        makespans, deadline = self.result.makespans, self.result.deadline
+        edges = np.histogram_bin_edges(makespans, _BINS, self._range())
+        if deadline and edges[0] < deadline < edges[-1]:  # so that no bar is partly late
+            edges = np.append(edges, 2 * edges[-1] - edges[-2])
+            edges -= edges[edges >= deadline][0] - deadline
+        shares = np.histogram(makespans, edges)[0] / len(makespans)
+        late = is_late((edges[:-1] + edges[1:]) / 2, deadline or np.inf)
+        colors = np.where(late, style.ORANGE, style.SKY).tolist()
+        ax.bar(edges[:-1], shares, np.diff(edges), align="edge", color=colors, ec="white", lw=0.4)
+        tallest = shares.max()
+        ax.set_ylim(0, 1.5 * tallest)
+        # Each label is lower than the one before, so that none is crossed by a later line.
+        for k, (name, finish) in enumerate(self.result.percentiles.items()):
+            top = (1.42 - 0.11 * k) * tallest
+            ax.plot([finish, finish], [0, top], color=style.GREY, linewidth=0.7)
+            ax.annotate(
+                f"{name}: {number(finish)}",
+                (finish, top),
+                (3, -4),
+                textcoords="offset points",
+                size=FONT_SIZE,
+                color=style.INK,
+                bbox={"facecolor": "white", "linewidth": 0, "pad": 0.5},
+            )
+        mean = self.result.expected_makespan
+        (dot,) = ax.plot(mean, 0, "^", color=style.INK, markersize=6, clip_on=False, zorder=3)
+        return {f"expected finish {number(mean)}": dot}
+
+    def _range(self) -> tuple[float, float]:
+        makespans = self.result.makespans
+        low, high = makespans.min(), np.quantile(makespans, 1 - _TAIL)
+        return low, high if high > low else makespans.max()

@@ -1,0 +1,88 @@
+"""Fill the templates. They hold the page's sentences, and escape every name."""
+
+from typing import TYPE_CHECKING, Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+import prtap_deap
+from prtap_deap.evaluation.savings import IMPROVEMENT
+from prtap_deap.io import write_atomically
+from prtap_deap.io.files import StrPath
+from prtap_deap.model import Result
+from prtap_deap.model.text import counted, number, printable
+from prtap_deap.report import wording
+from prtap_deap.report.convergence import Convergence
+from prtap_deap.report.criticality import most_critical
+from prtap_deap.report.gantt import Gantt
+from prtap_deap.report.histograms import Histograms
+from prtap_deap.report.makespan import Makespan
+from prtap_deap.report.routing import Routing
+from prtap_deap.report.savings import Savings
+from prtap_deap.report.svg import page_settings, svg
+
+if TYPE_CHECKING:
+    from prtap_deap.experiments.comparison import Comparison
+
+_LONGEST_OPENING, _EXCERPT = 45, 12  # rows; a longer table moves to the end and leaves an excerpt
+
+
+def write_report(item: "Result | Comparison", path: StrPath) -> None:
+    """Write one HTML page that needs no other file, no network and no scripts."""
+    with page_settings():
+        page = _result_page(item) if isinstance(item, Result) else _comparison_page(item)
+    write_atomically(path, page.encode())
+
+
+def _result_page(result: Result) -> str:
+    is_long = len(result.tasks) > _LONGEST_OPENING
+    ranked = [result.tasks[j] for j in most_critical(result, len(result.tasks))]
+    before = result.start.assignment if result.start else result.assignment
+    old_times = result.instance.means(result.instance.encode(before))
+    return _render(
+        "result.html",
+        result=result,
+        certain=wording.is_certain(result),
+        excerpt=ranked[:_EXCERPT] if is_long else None,
+        changed=[task for task in ranked if task.worker != before[task.task]],
+        old_times=dict(zip(result.instance.tasks, old_times, strict=True)),
+        most_changes=_LONGEST_OPENING,
+        improvement=IMPROVEMENT,
+        gantt=Gantt(result),
+        routing=Routing(result),
+        makespan=Makespan(result),
+        savings=Savings(result),
+        convergence=Convergence(result),
+    )
+
+
+def _comparison_page(comparison: "Comparison") -> str:
+    instances = dict.fromkeys(summary.instance for summary in comparison.summaries)
+    charts = [Histograms(comparison, instance) for instance in instances]
+    return _render("comparison.html", comparison=comparison, charts=charts)
+
+
+def _render(template: str, **facts: Any) -> str:
+    environment = Environment(
+        loader=PackageLoader("prtap_deap.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=lambda value: value if isinstance(value, Markup) else printable(str(value)),
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        at_most=wording.at_most,
+        chance=wording.chance,
+        chance_error=wording.chance_error,
+        counted=counted,
+        estimate=wording.estimate,
+        number=number,
+        percent=lambda share, decimals=0: f"{share:.{decimals}%}",
+        percentile_error=wording.percentile_error,
+        precision=wording.precision,
+        score=wording.score,
+        svg=svg,
+        time=wording.time,
+    )
+    return environment.get_template(template).render(version=prtap_deap.__version__, **facts)

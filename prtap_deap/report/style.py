@@ -1,0 +1,83 @@
+"""The look that all charts share. Lengths are in points."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, Protocol
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from prtap_deap.report.labels import FONT_SIZE, as_typed, shortened
+
+WIDTH = 520  # fits A4 and Letter paper
+
+# The hues are Okabe and Ito's, which stay apart under the common kinds of colour blindness.
+BLUE, SKY, ORANGE, RED = "#0072b2", "#56b4e9", "#e69f00", "#d55e00"
+GREEN, PINK, YELLOW = "#009e73", "#cc79a7", "#f0e442"
+INK, GREY, FAINT = "#1c2733", "#5f6b78", "#e3e7eb"
+
+
+class Chart(Protocol):
+    @property
+    def height(self) -> float:
+        """What the chart needs at the usual width."""
+
+    def draw(self, ax: Axes) -> None: ...
+
+
+def figure_options(chart: Chart) -> dict[str, Any]:
+    return {"figsize": (WIDTH / 72, chart.height / 72), "layout": "constrained"}
+
+
+def size_of(ax: Axes) -> tuple[float, float]:
+    return ax.bbox.width * 72 / ax.figure.dpi, ax.bbox.height * 72 / ax.figure.dpi
+
+
+def frame(ax: Axes, xlabel: str, ylabel: str = "", grid: Literal["x", "y"] = "x") -> None:
+    ax.spines[["top", "right", "left"]].set_visible(False)
+    ax.spines["bottom"].set_color(GREY)
+    ax.tick_params(labelsize=FONT_SIZE, color=GREY, labelcolor=GREY, left=False)
+    ax.set_xlabel(xlabel, size=FONT_SIZE, color=GREY)
+    ax.set_ylabel(ylabel, size=FONT_SIZE, color=GREY)
+    ax.grid(axis=grid, color=FAINT, linewidth=0.6)
+    ax.set_axisbelow(True)
+
+
+def name_rows(ax: Axes, names: Sequence[str], opposite: Sequence[str] = ()) -> None:
+    """Label the rows 0, 1, ... from the top: at the left, and at the right if asked."""
+    width, height = size_of(ax)
+    size = min(FONT_SIZE, 0.8 * height / len(names))
+    ax.set_ylim(len(names) - 0.4, -0.6)
+    sides = [(ax.yaxis, names, INK)]
+    if opposite:
+        right = ax.secondary_yaxis("right")
+        right.spines["right"].set_visible(False)
+        sides.append((right.yaxis, opposite, GREY))
+    for axis, texts, color in sides:
+        axis.set_tick_params(length=0, labelsize=size, labelcolor=color)
+        axis.set_ticks(range(len(texts)), [shortened(text, 0.33 * width, size) for text in texts])
+        as_typed(*axis.get_ticklabels())
+
+
+def legend(ax: Axes, entries: Mapping[str, Artist]) -> None:
+    """A line of keys above the chart."""
+    made = ax.legend(
+        list(entries.values()),
+        list(entries),
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=min(len(entries), 6),
+        frameon=False,
+        fontsize=FONT_SIZE,
+        labelcolor=GREY,
+        borderpad=0,
+        handlelength=1.4,
+        handletextpad=0.5,
+        columnspacing=1.4,
+    )
+    as_typed(*made.get_texts())
+
+
+def say(ax: Axes, message: str) -> None:
+    """Stand in for a chart that has nothing to show."""
+    ax.set_axis_off()
+    ax.text(0.5, 0.5, message, transform=ax.transAxes, ha="center", size=FONT_SIZE, color=GREY)

@@ -1,0 +1,57 @@
+"""Figures in words that claim no more than is known."""
+
+import math
+
+import numpy as np
+
+from prtap_deap.evaluation.objectives import Percentile
+from prtap_deap.model import Result
+from prtap_deap.model.text import number
+
+
+def is_certain(result: Result) -> bool:
+    """Whether the job takes the same time in every case."""
+    return not np.ptp(result.makespans)
+
+
+def estimate(value: float, error: float, digits: int = 4) -> str:
+    """An exact value to so many digits, any other as far as its standard error allows."""
+    if not error:
+        return number(value, digits)
+    decimals = max(0, -math.floor(math.log10(error / 2)))
+    return f"{value:.{decimals}f}\N{NBSP}±\N{NBSP}{error:.{decimals}f}"
+
+
+def precision(error: float) -> str:
+    return f"± {number(float(f'{error:.1g}'), 1)}"
+
+
+def chance(share: float, result: Result) -> str:
+    """A sample cannot show that something always or never happens."""
+    if is_certain(result):
+        return f"{share:.0%}"
+    return "over 99.9%" if share > 0.999 else "under 0.1%" if share < 0.001 else f"{share:.1%}"
+
+
+def chance_error(share: float, result: Result) -> float:
+    return math.sqrt(share * (1 - share) / len(result.makespans))
+
+
+def percentile_error(name: str, result: Result) -> float:
+    return Percentile(float(name[1:]) / 100).estimate(result.makespans)[1]
+
+
+def at_most(share: float) -> str:
+    """Never 0.00%, which would read as a proof."""
+    return f"{max(share, 1e-4):.2%}"
+
+
+def score(value: float, error: float, result: Result) -> str:
+    """A value of the objective, which is a chance or a time."""
+    return chance(value, result) if result.objective == "deadline" else estimate(value, error)
+
+
+def time(value: float, result: Result) -> str:
+    """With as many decimals as the expected finish has, so that a column lines up."""
+    decimals = len(number(result.expected_makespan).partition(".")[2])
+    return f"{value:.{decimals}f}"
