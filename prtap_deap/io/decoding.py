@@ -69,6 +69,7 @@ def _guess_code_page(data: bytes) -> str:
 
     runs = re.findall(rb"[\x80-\xff]+", sample)
     latin = sum(map(len, runs)) < 2 * len(runs)  # accented letters mostly stand alone
-    if best := from_bytes(sample, cp_isolation=_LATIN_PAGES if latin else _OTHER_PAGES).best():
-        return best.encoding
+    for pages in (_LATIN_PAGES, _OTHER_PAGES) if latin else (_OTHER_PAGES, _LATIN_PAGES):
+        if best := from_bytes(sample, cp_isolation=pages).best():
+            return best.encoding
     raise InputError(f"the encoding is unclear; {_FIX}")

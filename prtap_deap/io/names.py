@@ -19,6 +19,7 @@ HEADCOUNT = re.compile(
     r"|(?P<count3>\d{1,9})\s*(?:×|[xX]\s)\s*(?P<name3>.+)",
     re.DOTALL,
 )
+_WORKBOOK_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # spreadsheets read _x0041_ as A
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\xad]")
 
 
@@ -37,11 +38,12 @@ def name_of(cell: str) -> str:
 
 def spell(name: str) -> str:
     """The cell that reads back as this name."""
-    return name if name_of(name) == name == printable(name) else quote(name)
+    plain = name_of(name) == name == printable(name) and not _WORKBOOK_ESCAPE.search(name)
+    return name if plain and not name.startswith("'") else quote(name)
 
 
 def quote(name: str) -> str:
-    return dump_json(name)
+    return _WORKBOOK_ESCAPE.sub(r"\\u005f", dump_json(name))
 
 
 def loose(name: str) -> str:

@@ -19,7 +19,7 @@ from prtap_deap.model import InputError, Instance
 from prtap_deap.model.arrays import Floats
 from prtap_deap.model.errors import quoted, raise_if
 from prtap_deap.model.graph import Graph
-from prtap_deap.model.limits import check_size
+from prtap_deap.model.limits import MAX_TASKS, check_size
 
 Roles = Mapping[Role, list[Column]]
 
@@ -54,7 +54,7 @@ class _SheetReader:
         listings = self._listings(roles, pairs)
         keys = self._key_columns(roles)
         with blaming(self.grid):
-            check_size(tasks=len(keys[0].cells) - sum(map(is_total, keys[0].cells)))
+            check_size(tasks=len(keys[0].cells) - sum(map(is_total, keys[0].cells[-MAX_TASKS:])))
         ids = [list(map(name_of, key.cells)) for key in keys]
         edges = read_links(listings, ids, self.notes, self.problems)
 

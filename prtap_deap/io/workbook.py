@@ -6,7 +6,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Mapping, Sequence
-from contextlib import closing
+from functools import cache
 from itertools import product
 from typing import Any
 
@@ -93,6 +93,7 @@ def _check_unpacked_size(data: bytes) -> None:
 
 
 def _grids(data: bytes, file: str, notes: list[str]) -> list[Grid]:
+    @cache
     def load(*, values: bool) -> Any:
         return openpyxl.load_workbook(
             io.BytesIO(data), read_only=True, data_only=values, keep_links=False
@@ -100,17 +101,16 @@ def _grids(data: bytes, file: str, notes: list[str]) -> list[Grid]:
 
     grids, hidden = [], []
     # openpyxl shows a cell's formula or its saved value, and only both tell "none" from "empty".
-    with closing(load(values=False)) as formulas, closing(load(values=True)) as values:
-        for sheet in formulas.worksheets:
-            if sheet.sheet_state != "visible":
-                hidden.append(sheet.title)
-                continue
-            rows = _rows(sheet)
-            if any(cell is _UNCALCULATED for row in rows for cell in row):
-                _fill_formulas(rows, values[sheet.title])
-            _fill_merged(rows, sheet)
-            if any(map(any, rows)):
-                grids.append(Grid(file, rows, sheet.title))
+    for sheet in load(values=False).worksheets:
+        if sheet.sheet_state != "visible":
+            hidden.append(sheet.title)
+            continue
+        rows = _rows(sheet)
+        if any(cell is _UNCALCULATED for row in rows for cell in row):
+            _fill_formulas(rows, load(values=True)[sheet.title])
+        _fill_merged(rows, sheet)
+        if any(map(any, rows)):
+            grids.append(Grid(file, rows, sheet.title))
     if hidden:
         notes.append(f"ignored hidden sheets: {quoted(hidden)}")
     return grids
