@@ -1,5 +1,6 @@
 """How the search's own fitness fell, with its phases and layers."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from itertools import groupby
 from operator import itemgetter
@@ -45,7 +46,7 @@ class Convergence:
         }
         ax.margins(y=0.25)
         ax.set_xlim(self._edges[0], self._edges[-1])
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
         ax.ticklabel_format(useOffset=False)
         if len(self.layers) <= _MOST_DIVIDERS:
             self._draw_layers(ax)
@@ -88,12 +89,15 @@ class Convergence:
         phases = [str(record["phase"]) for record in self.records]
         own = [phase for phase in dict.fromkeys(phases) if phase and phase not in _PHASES]
         colors = _PHASES | dict(zip(own, _SPARE_COLORS, strict=False))
+        spans = defaultdict(list)
+        for phase, left, right in zip(phases, self._edges, self._edges[1:], strict=False):
+            spans[phase if phase in colors or not phase else "other"].append((left, right - left))
+        spans.pop("", None)
         keys: dict[str, Artist] = {}
-        done = 0
-        for phase, run in groupby(phases):
-            began, done = done, done + len(list(run))
-            if phase:
-                color = colors.get(phase, style.FAINT)
-                ax.axvspan(self._edges[began], self._edges[done], 0, 0.05, color=color, lw=0)
-                keys[shortened(phase, 50) if phase in colors else "other"] = Patch(color=color)
+        for phase, parts in spans.items():
+            color = colors.get(phase, style.FAINT)
+            ax.broken_barh(
+                parts, (0, 0.05), transform=ax.get_xaxis_transform(), color=color, lw=0.5
+            )
+            keys[shortened(phase, 50)] = Patch(color=color)
         return keys

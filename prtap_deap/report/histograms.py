@@ -69,4 +69,4 @@ class Histograms:
 
 def _tally(summary: "Summary") -> str:
     runs = counted(len(summary.values), "run")
-    return f"{runs}, all equal" if summary.sd == 0 else runs
+    return f"{runs}, {'mean' if summary.sd else 'always'} {number(summary.mean, 5)}"

@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from functools import cache
 
 from matplotlib import rcParams
+from matplotlib.backend_bases import RendererBase
 from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
@@ -21,6 +22,21 @@ def as_typed(*texts: Text) -> None:
     """Keep `$` and `\\` from being read as TeX, and add fonts for the characters that need them."""
     for text in texts:
         text.set(parse_math=False, usetex=False, fontfamily=_families(text.get_text()))
+
+
+class ScaledLabel(Text):
+    """A centred name whose size is in data units, so that it fits its box on any axis."""
+
+    def __init__(self, x: float, y: float, label: str, size: float, color: str) -> None:
+        super().__init__(x, y, label, color=color, horizontalalignment="center", in_layout=False)
+        self._data_size = size
+        as_typed(self)
+
+    def draw(self, renderer: RendererBase) -> None:
+        origin, corner = self.get_transform().transform([(0, 0), (1, 1)])
+        points_per_unit = abs(corner - origin).min() / renderer.points_to_pixels(1)
+        self.set_fontsize(self._data_size * points_per_unit)
+        super().draw(renderer)
 
 
 def shortened(name: str, room: float, size: float = FONT_SIZE) -> str:

@@ -26,7 +26,7 @@ class Makespan:
         keys = self._draw_certain(ax) if is_certain(result) else self._draw_histogram(ax)
         if result.deadline and result.on_time_probability is not None:
             low, high = ax.get_xlim()
-            line = ax.axvline(result.deadline, ymax=0.69, color=style.RED, lw=1.2, linestyle="--")
+            line = ax.axvline(result.deadline, ymax=0.65, color=style.RED, lw=1.2, linestyle="--")
             label = f"deadline {result.deadline:g}"
             if not 2 * low - high < result.deadline < 2 * high - low:
                 ax.set_xlim(low, high)
@@ -39,7 +39,7 @@ class Makespan:
     def _draw_certain(self, ax: Axes) -> dict[str, Artist]:
         finish = self.result.expected_makespan
         ax.set_xlim(0, 1.25 * max(finish, self.result.deadline or 0) or 1)
-        ax.set_ylim(0, 1.05)
+        ax.set_ylim(0, 1)
         (line,) = ax.plot([finish, finish], [0, 1], color=style.BLUE, linewidth=4, clip_on=False)
         return {f"always {number(finish)}": line}
 
@@ -54,10 +54,10 @@ class Makespan:
         colors = np.where(late, style.ORANGE, style.SKY).tolist()
         ax.bar(edges[:-1], shares, np.diff(edges), align="edge", color=colors, ec="white", lw=0.4)
         tallest = shares.max()
-        ax.set_ylim(0, 1.5 * tallest)
+        ax.set_ylim(0, 1.6 * tallest)
         # Each label is lower than the one before, so that none is crossed by a later line.
         for k, (name, finish) in enumerate(self.result.percentiles.items()):
-            top = (1.42 - 0.11 * k) * tallest
+            top = (1.53 - 0.12 * k) * tallest
             ax.plot([finish, finish], [0, top], color=style.GREY, linewidth=0.7)
             ax.annotate(
                 f"{name}: {number(finish)}",

@@ -13,13 +13,13 @@ from prtap_deap.model import Result
 from prtap_deap.model.graph import Graph
 from prtap_deap.report import style
 from prtap_deap.report.criticality import Shading, most_critical
-from prtap_deap.report.labels import as_typed, shortened, width_of
+from prtap_deap.report.labels import ScaledLabel, shortened, width_of
 from prtap_deap.report.layers import Slot, places, route, rows_of
 
 if TYPE_CHECKING:
     from prtap_deap.report.layers import Network
 
-_MOST_TASKS, _MOST_ROWS = 45, 25
+_MOST_TASKS, _MOST_ROWS, _MOST_LINKS = 45, 25, 70
 _FONT_SIZE = 7.5
 # In points at the usual size. A column holds a box and the gap beside it.
 _NARROWEST, _WIDEST, _GAP, _BOX_HEIGHT = 50, 118, 6, 20
@@ -38,22 +38,20 @@ class Routing:
         for count in range(len(shown), 0, -1):
             self.graph: Network = nx.transitive_reduction(waits.subgraph(shown[:count]))
             self.rows = rows_of(self.graph, int((style.WIDTH - _LANES) / self._column))
-            if (depth := max(self.rows.values()) + 1) <= _MOST_ROWS:
+            depth = max(self.rows.values()) + 1
+            if depth <= _MOST_ROWS and len(self.graph.edges) <= _MOST_LINKS:
                 break
-        self._pitch = min(46, _TALLEST / depth)
+        gap = max(26, 4 * len(self.graph.edges) / depth)  # more links need more room to cross
+        self._pitch = min(_BOX_HEIGHT + gap, _TALLEST / depth)
         self.height = depth * self._pitch + _MARGIN
 
     def draw(self, ax: Axes) -> None:
-        width, height = style.size_of(ax)
-        # Text cannot stretch with the axis, so it follows the tighter of the two directions.
-        spare = 1.3 if ax.figure.get_layout_engine() else 1  # a layout will enlarge the axis
-        scale = min(1, spare * width / style.WIDTH, spare * height / self.height)
         span = style.WIDTH / self._column
         x = {slot: at * self._column for slot, at in places(self.graph, self.rows, span).items()}
         for first, then in self.graph.edges:
             self._draw_link(ax, first, then, x)
         for task, row in self.rows.items():
-            self._draw_box(ax, task, x[Slot(task, row)], row * self._pitch, scale * _FONT_SIZE)
+            self._draw_box(ax, task, x[Slot(task, row)], row * self._pitch)
         ax.set_xlim(0, style.WIDTH)
         ax.set_ylim(self.height - _MARGIN - self._pitch / 2, -self._pitch / 2)
         ax.set_axis_off()
@@ -73,11 +71,11 @@ class Routing:
             points += [(x[upper], top), (x[upper], middle), (x[lower], middle), (x[lower], bottom)]
         codes = [Path.MOVETO, *([Path.CURVE4] * 3 + [Path.LINETO]) * (len(points) // 4)][:-1]
         is_direct = first in self.result.instance.graph.predecessors[then]
-        link = PathPatch(Path(points, codes), fill=False, edgecolor=style.GREY, linewidth=0.7)
+        link = PathPatch(Path(points, codes), fill=False, edgecolor=style.GREY, linewidth=0.6)
         link.set(linestyle="-" if is_direct else ":", alpha=1 if is_direct else 0.8)
         ax.add_artist(link)
 
-    def _draw_box(self, ax: Axes, task: int, x: float, y: float, size: float) -> None:
+    def _draw_box(self, ax: Axes, task: int, x: float, y: float) -> None:
         outcome, width = self.result.tasks[task], self._column - _GAP
         box = FancyBboxPatch(
             (x - width / 2, y - _BOX_HEIGHT / 2),
@@ -91,8 +89,7 @@ class Routing:
         ax.add_artist(box)
         for name, baseline, share in ((outcome.task, -1.5, 1), (outcome.worker, 7, 0.87)):
             label = shortened(name, width - _GAP / 2, share * _FONT_SIZE)
-            text = ax.text(x, y + baseline, label, size=share * size, color=style.INK, ha="center")
-            as_typed(text)
+            ax.add_artist(ScaledLabel(x, y + baseline, label, share * _FONT_SIZE, style.INK))
 
 
 def _waits(graph: Graph, shown: list[int]) -> "Network":

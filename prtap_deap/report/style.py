@@ -1,14 +1,17 @@
 """The look that all charts share. Lengths are in points."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, Protocol
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from prtap_deap.report.labels import FONT_SIZE, as_typed, shortened
+from prtap_deap.report.labels import FONT_SIZE, as_typed, shortened, width_of
 
 WIDTH = 520  # fits A4 and Letter paper
+_KEY_WIDTH = 20  # of a legend's symbol and the space around it
+_LEAST_ROOM = 125  # for a row's name
 
 # The hues are Okabe and Ito's, which stay apart under the common kinds of colour blindness.
 BLUE, SKY, ORANGE, RED = "#0072b2", "#56b4e9", "#e69f00", "#d55e00"
@@ -46,6 +49,7 @@ def name_rows(ax: Axes, names: Sequence[str], opposite: Sequence[str] = ()) -> N
     """Label the rows 0, 1, ... from the top: at the left, and at the right if asked."""
     width, height = size_of(ax)
     size = min(FONT_SIZE, 0.8 * height / len(names))
+    room = max(_LEAST_ROOM, 0.33 * width)
     ax.set_ylim(len(names) - 0.4, -0.6)
     sides = [(ax.yaxis, names, INK)]
     if opposite:
@@ -54,18 +58,20 @@ def name_rows(ax: Axes, names: Sequence[str], opposite: Sequence[str] = ()) -> N
         sides.append((right.yaxis, opposite, GREY))
     for axis, texts, color in sides:
         axis.set_tick_params(length=0, labelsize=size, labelcolor=color)
-        axis.set_ticks(range(len(texts)), [shortened(text, 0.33 * width, size) for text in texts])
+        axis.set_ticks(range(len(texts)), [shortened(text, room, size) for text in texts])
         as_typed(*axis.get_ticklabels())
 
 
 def legend(ax: Axes, entries: Mapping[str, Artist]) -> None:
-    """A line of keys above the chart."""
+    """Keys above the chart, on as many lines as its width calls for."""
+    length = sum(width_of(label) + _KEY_WIDTH for label in entries)
+    lines = math.ceil(length / size_of(ax)[0])
     made = ax.legend(
         list(entries.values()),
         list(entries),
         loc="lower left",
         bbox_to_anchor=(0, 1),
-        ncols=min(len(entries), 6),
+        ncols=math.ceil(len(entries) / lines),
         frameon=False,
         fontsize=FONT_SIZE,
         labelcolor=GREY,

@@ -16,7 +16,7 @@ def is_certain(result: Result) -> bool:
 
 def estimate(value: float, error: float, digits: int = 4) -> str:
     """An exact value to so many digits, any other as far as its standard error allows."""
-    if not error:
+    if error <= 1e-7 * value:  # no more than rounding
         return number(value, digits)
     decimals = max(0, -math.floor(math.log10(error / 2)))
     return f"{value:.{decimals}f}\N{NBSP}±\N{NBSP}{error:.{decimals}f}"
