@@ -10,6 +10,7 @@ from prtap_deap.evaluation.evaluator import Evaluator
 from prtap_deap.evaluation.fixed import critical_path
 from prtap_deap.model import Instance
 from prtap_deap.model.arrays import Floats
+from prtap_deap.model.errors import check_share
 from prtap_deap.operators.individual import Individual
 from prtap_deap.operators.moves import keep_what_helps
 
@@ -37,6 +38,7 @@ def critical_path_mutation(
 def _swap(
     plan: Individual, tasks: Sequence[int], others: Sequence[int], instance: Instance, rate: float
 ) -> None:
+    check_share("rate", rate)
     if random.random() >= rate:
         return
     a = random.choice(tasks)

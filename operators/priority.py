@@ -6,11 +6,13 @@ from functools import lru_cache
 import numpy as np
 
 from prtap_deap.model import Instance
+from prtap_deap.model.errors import check_share
 
 
 @lru_cache(maxsize=1)
 def priority_tasks(instance: Instance, share: float = 0.4) -> tuple[int, ...]:
     """The top share of tasks by paths² × standard deviation across workers, highest first."""
+    check_share("share", share)
     spreads = np.std(instance.mean_times, axis=0, where=instance.able)
     # In logarithms, because the number of paths can overflow a float.
     ranks = [

@@ -1,48 +1,123 @@
 """Close the gap by cutting planes, where evaluation is exact."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from prtap_deap.evaluation.assignment import linear_costs
 from prtap_deap.evaluation.evaluator import Evaluator
-from prtap_deap.evaluation.markov import MarkovChain
+from prtap_deap.evaluation.fixed import FixedTimes, resolution
 from prtap_deap.evaluation.milp import lowest_plan
+from prtap_deap.model.arrays import Flags, Floats
+from prtap_deap.model.instance import Plan
 from prtap_deap.model.result import PROOF_TOLERANCE
 from prtap_deap.operators.individual import Individual
 
-_MOST_PAIRS = 20_000  # HiGHS cannot keep a time limit on a larger model
+_EASY_PAIRS = 300  # so few go into the program at once; more go in by degrees
+_MOST_PAIRS = 6000
+# Without a time limit the effort is counted, not timed, so that the seed alone decides the run.
+_UNTIMED_SIZE = 100_000  # pairs × tasks
+_EFFORT = 3 * 10**9  # for one program: nodes × pairs × tasks²
 
 
 def cutting_planes(
-    individual: Individual, evaluator: Evaluator, rounds: int = 20, nodes: int = 2000
+    individual: Individual, evaluator: Evaluator, rounds: int = 25
 ) -> Iterator[Individual]:
-    """Prove a plan optimal, yielding each plan that turns up on the way."""
-    exact, relaxation, instance = evaluator.exact, evaluator.relaxation, evaluator.instance
-    if not exact:
+    """Prove a plan optimal, or find the one that is.
+
+    A round finds the plan that is lowest on all gradient planes so far, and yields the best plan
+    known. That height is a lower bound, and the new plan's gradient is the next plane. With a time
+    limit the rounds go on until it is up; without one there are `rounds` at most.
+    """
+    if not evaluator.exact or 4 * len(evaluator.instance.tasks) > _MOST_PAIRS:
         return
-    clock, times = evaluator.clock, relaxation.times
-    relaxation.refine(clock.share(0.5))
-    means = instance.means(individual)
-    best = exact.values(means[None])[0]
-    planes = [*relaxation.planes, exact.gradient(means)] if isinstance(exact, MarkovChain) else []
-    floor, surcharges = relaxation.assigner.surcharges(
-        linear_costs(times, relaxation.tightest), clock
-    )
-    for _ in range(rounds if clock.end == math.inf else 10**9):
-        if evaluator.proven >= best * (1 - PROOF_TOLERANCE) or clock.expired:
+    proof, is_timed = _Proof(individual, evaluator), evaluator.clock.end < math.inf
+    tasks, width, effort = len(evaluator.instance.tasks), 3, _EFFORT
+    while not proof.is_closed() and not evaluator.clock.expired and (is_timed or rounds > 0):
+        pairs, is_everything = proof.candidates(width)
+        size = int(pairs.sum())
+        if size > (_MOST_PAIRS if is_timed else _UNTIMED_SIZE / tasks):
             return
-        ceiling = best * (1 - PROOF_TOLERANCE / 2)
-        pairs = (floor + surcharges <= ceiling) & (times <= ceiling)
-        if np.count_nonzero(pairs) > _MOST_PAIRS:
-            return
-        answer = lowest_plan(instance.graph, times, pairs, planes, ceiling, nodes, clock)
-        evaluator.proven = answer.floor
-        if answer.plan is None:
-            yield individual
-            return
-        means = instance.means(answer.plan)
-        best = min(best, exact.values(means[None])[0])
-        planes.append(exact.gradient(means))
-        yield Individual(answer.plan.tolist())
+        finished, learned = proof.solve(pairs, nodes=effort // (1 + size * tasks**2))
+        yield proof.best
+        rounds -= 1
+        if not finished:
+            rounds, effort = 0, 4 * effort
+        elif not learned:
+            if is_everything:  # the solver's tolerances allow no more
+                return
+            width *= 3
+
+
+class _Proof:
+    def __init__(self, individual: Individual, evaluator: Evaluator) -> None:
+        assert evaluator.exact
+        self.evaluator, self.exact = evaluator, evaluator.exact
+        self.relaxation = relaxation = evaluator.relaxation
+        self.best, self.value = individual, evaluator.exact_value(individual)
+        relaxation.refine(evaluator.clock.share(0.5))
+        costs = linear_costs(relaxation.times, relaxation.tightest)
+        floor, self.surcharges = relaxation.assigner.surcharges(costs, evaluator.clock)
+        self.at_least = np.maximum(floor + self.surcharges, relaxation.times)  # with that pair
+        self.is_fixed = isinstance(self.exact, FixedTimes)
+        self.step = resolution(relaxation.times) if self.is_fixed else 0
+        self.planes: list[Floats] = [] if self.is_fixed else list(relaxation.planes)
+        self.seen: set[bytes] = set()
+        self._learn_from(individual)
+        self._prove(evaluator.proven)
+
+    @property
+    def ceiling(self) -> float:
+        """Only a plan at or below this counts as better."""
+        return self.value - max(self.value * PROOF_TOLERANCE / 2, 0.9 * self.step)
+
+    def is_closed(self) -> bool:
+        return self.evaluator.proven >= self.value * (1 - PROOF_TOLERANCE)
+
+    def candidates(self, width: int) -> tuple[Flags, bool]:
+        """The pairs for the next program, and whether they are all that a better plan can use."""
+        hopeful = self.at_least <= self.ceiling
+        likely = hopeful & _cheapest(self.surcharges, width, [self.best, *self.relaxation.answers])
+        is_everything = bool(hopeful.sum() <= max(_EASY_PAIRS, 2 * likely.sum()))
+        return hopeful if is_everything else likely, is_everything
+
+    def solve(self, pairs: Flags, nodes: int) -> tuple[bool, bool]:
+        """Run one round. Says whether its program was solved, and whether that gave new planes."""
+        graph, clock = self.evaluator.instance.graph, self.evaluator.clock
+        plan, floor, finished = lowest_plan(
+            graph, self.relaxation.times, pairs, self.planes, self.ceiling, nodes, clock
+        )
+        self._prove(min(floor, self.at_least[~pairs].min(initial=math.inf)))
+        if plan is None:
+            return finished, False
+        if (value := self.evaluator.exact_value(plan)) < self.value:
+            self.best, self.value = Individual(plan.tolist()), value
+        return finished, self._learn_from(plan)
+
+    def _prove(self, floor: float) -> None:
+        if self.step > self.value * PROOF_TOLERANCE:  # a makespan is a sum of whole steps
+            floor = math.ceil(floor / self.step - 0.05) * self.step
+        self.evaluator.proven = floor
+
+    def _learn_from(self, plan: Plan) -> bool:
+        """With fixed times there is nothing to learn: the program's path lengths say it all."""
+        means, point = self.evaluator.instance.means(plan), self.relaxation.point
+        if self.is_fixed or means.tobytes() in self.seen:
+            return False
+        self.seen.add(means.tobytes())
+        # A plane from halfway to the relaxed point saves a third of the rounds.
+        self.planes += [self.exact.gradient(means), self.exact.gradient((means + point) / 2)]
+        return True
+
+
+def _cheapest(surcharges: Floats, width: int, plans: Sequence[Plan]) -> Flags:
+    """Each task's cheapest few workers, each worker's cheapest tasks, and the plans' pairs."""
+    tasks, workers = surcharges.shape
+    chosen = np.zeros((tasks, workers), dtype=bool)
+    np.put_along_axis(chosen, surcharges.argsort(axis=1)[:, :width], True, axis=1)
+    if tasks == workers:
+        np.put_along_axis(chosen, surcharges.argsort(axis=0)[: width // 2], True, axis=0)
+    for plan in plans:
+        chosen[np.arange(tasks), plan[:tasks]] = True
+    return chosen

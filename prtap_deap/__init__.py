@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from prtap_deap.model import InputError, Instance, Result
     from prtap_deap.solver import evaluate, solve
     from prtap_deap.strategies.generation import Generation
-    from prtap_deap.toolbox import make_toolbox
+    from prtap_deap.toolbox import Toolbox, make_toolbox
 
 __version__ = "0.1.0"
 __all__ = [
@@ -20,6 +20,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Result",
+    "Toolbox",
     "compare",
     "evaluate",
     "generate",
@@ -42,6 +43,7 @@ _HOMES = {
     "InputError": "model",
     "Instance": "model",
     "Result": "model",
+    "Toolbox": "toolbox",
     "compare": "experiments.bench",
     "evaluate": "solver",
     "generate": "io",

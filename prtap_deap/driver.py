@@ -95,5 +95,4 @@ class Driver:
         evaluator = self._evaluator
         if not (evaluator.exact and self.best) or evaluator.scenarios:
             return False
-        value = evaluator.exact.values(evaluator.instance.means([self.best]))[0]
-        return bool(evaluator.proven >= value * (1 - PROOF_TOLERANCE))
+        return evaluator.proven >= evaluator.exact_value(self.best) * (1 - PROOF_TOLERANCE)

@@ -5,10 +5,11 @@ import hashlib
 import importlib
 import inspect
 import os
+import re
 import sys
 import traceback
 from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial, reduce
 from pathlib import Path
 from types import ModuleType
@@ -65,16 +66,16 @@ def recordable(value: Any) -> Any:
 
 def split_arguments(text: str) -> tuple[str, dict[str, Any]]:
     """Split `name(key=value, ...)`. Values are literals, so nothing is run."""
-    folders, colon, rest = text.partition(".py:") if ".py:" in text else ("", "", text)
-    name, bracket, arguments = rest.partition("(")
-    try:
-        call = ast.parse(f"f({arguments if bracket else ')'}", mode="eval").body
-        if not isinstance(call, ast.Call) or call.args or not isinstance(call.func, ast.Name):
-            raise SyntaxError
-        keywords = {str(word.arg): ast.literal_eval(word.value) for word in call.keywords}
-    except (SyntaxError, ValueError):
-        raise InputError(f"cannot read {text!r}; write it like name(rate=0.5)") from None
-    return (folders + colon + name).strip(), keywords
+    text = text.strip()
+    if "(" not in text.rpartition(":")[2] and not text.endswith(")"):
+        return text, {}
+    for bracket in re.finditer(r"\(", text):  # a folder's name may hold brackets too
+        with suppress(SyntaxError, ValueError):
+            match ast.parse(f"f{text[bracket.start() :]}", mode="eval").body:
+                case ast.Call(func=ast.Name(), args=[], keywords=words):
+                    arguments = {str(word.arg): ast.literal_eval(word.value) for word in words}
+                    return text[: bracket.start()].strip(), arguments
+    raise InputError(f"cannot read {text!r}; write it like name(rate=0.5)")
 
 
 def parameters_of(plugin: Plugin) -> Mapping[str, inspect.Parameter]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from prtap_deap import operators
 from prtap_deap.evaluation.sample import affordable
+from prtap_deap.model.errors import InputError, check_count
 from prtap_deap.operators.individual import Individual, fitness_of
 from prtap_deap.strategies.generation import Generation, Generations
 from prtap_deap.strategies.search import Search
@@ -21,6 +22,13 @@ class Guided(Search):
     scenarios: Sequence[int] = (16384, 65536)
     stall: int = 6
     prove: bool = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not (isinstance(self.scenarios, list | tuple) and self.scenarios):
+            raise InputError(f"scenarios must list a number for each layer, not {self.scenarios!r}")
+        for count in self.scenarios:
+            check_count("scenarios", count)
 
     def __call__(self, toolbox: Toolbox) -> Generations:
         toolbox = toolbox.preferring(

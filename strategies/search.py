@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, fields
 
 from prtap_deap.model import InputError
+from prtap_deap.model.errors import check_count, check_share
 from prtap_deap.operators.individual import Individual, fitness_of
 from prtap_deap.plugins import Plugin
-from prtap_deap.strategies.generation import Generation, check_count, check_share
+from prtap_deap.strategies.generation import Generation
 from prtap_deap.toolbox import Toolbox
 
 

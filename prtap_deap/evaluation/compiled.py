@@ -33,7 +33,8 @@ def kernel(signature: str) -> Callable[[Function], Function]:
 
 def inner(function: Function) -> Function:
     """A part of a kernel, compiled along with the kernels that call it."""
-    return cast(Function, numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})(function))
+    options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}  # compiles faster
+    return cast(Function, numba.njit(**options)(function))
 
 
 class _Announcer(event.Listener):

@@ -12,8 +12,9 @@ from prtap_deap.evaluation.objectives import Mean, Objective
 from prtap_deap.evaluation.relaxation import Relaxation
 from prtap_deap.evaluation.sample import Sample, carry_on
 from prtap_deap.evaluation.seeds import Purpose, derive
-from prtap_deap.model import InputError, Instance
+from prtap_deap.model import Instance
 from prtap_deap.model.arrays import Floats, Ints
+from prtap_deap.model.errors import check_count
 from prtap_deap.model.instance import Plan
 
 _FIRST_SCENARIOS = 2048
@@ -43,8 +44,7 @@ class Evaluator:
 
     def resample(self, scenarios: int, exact: bool = False) -> None:
         """Judge on so many new scenarios from now on; with `exact`, exactly if that is possible."""
-        if not isinstance(scenarios, int | np.integer) or scenarios < 1:
-            raise InputError(f"scenarios must be a whole number from 1, not {scenarios!r}")
+        check_count("scenarios", scenarios)
         self.layer += 1
         seed = derive(self.seed, Purpose.SEARCH, self.layer)
         self._guide = guide(self.instance, self.objective, scenarios, seed)
@@ -68,6 +68,10 @@ class Evaluator:
         self._watch()
         self.evaluations += len(means)
         return self._judge.values(means)
+
+    def exact_value(self, plan: Plan) -> float:
+        assert self.exact
+        return float(self.exact.values(self.instance.means([plan]))[0])
 
     def slopes(self, means: Floats) -> tuple[Floats, Floats]:
         """The fitness's first and second derivative by each task's mean time."""

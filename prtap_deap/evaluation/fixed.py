@@ -51,6 +51,15 @@ def critical_path(graph: Graph, means: Floats) -> list[int]:
     return path[::-1]
 
 
+def resolution(times: Floats) -> float:
+    """The largest step that all times, and so all makespans, are whole multiples of; else 0."""
+    thousandths = 1000 * times[np.isfinite(times)]
+    whole = np.rint(thousandths)
+    if whole.max() > 1e9 or np.any(abs(thousandths - whole) > 1e-12 * whole):
+        return 0.0
+    return int(np.gcd.reduce(whole.astype(np.int64))) / 1000
+
+
 @inner
 def _start(first: Ints, waits: Ints, j: int, finish: Floats, temperature: float) -> float:
     latest = 0.0

@@ -14,7 +14,8 @@ from prtap_deap.experiments.configuration import Configuration
 from prtap_deap.experiments.shipping import fresh_copy
 from prtap_deap.model import InputError, Instance, Result
 from prtap_deap.model.result import Outcome
-from prtap_deap.solver import solve, versions
+from prtap_deap.run import versions
+from prtap_deap.solver import solve
 
 _SHARED_SEED = 0  # of the reference and the scenarios, so that any two records compare
 _LEAST_REFERENCE_SECONDS = 10.0

@@ -27,7 +27,7 @@ class Graph:
     """Finish-to-start links between tasks, which are numbered by their column in the table."""
 
     def __init__(self, names: Sequence[str], edges: Iterable[tuple[int, int]]) -> None:
-        self.edges = tuple(dict.fromkeys(edges))
+        self.edges = tuple(sorted(set(edges)))  # so that the order in a file changes no run
         self.predecessors: list[list[int]] = [[] for _ in names]
         for first, then in self.edges:
             self.predecessors[then].append(first)

@@ -114,7 +114,7 @@ def check_staffing(able: Flags, tasks: Sequence[str], workers: Sequence[str]) ->
         )
     if able.all():
         return
-    raise_if([f"no worker can do task {task!r}" for task in compress(tasks, ~able.any(axis=0))])
+    raise_if([f"no worker can do task {task!r}" for task in compress(tasks, able.sum(axis=0) == 0)])
 
     from scipy.sparse import csr_array  # slow to import, and most tables never need it
     from scipy.sparse.csgraph import maximum_bipartite_matching

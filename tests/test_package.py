@@ -1,0 +1,73 @@
+import ast
+import configparser
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import prtap_deap as prtap
+
+ROOT = Path(__file__).parents[1]
+FOLDERS = {"prtap_deap": (), "operators": ("operators",), "strategies": ("strategies",)}
+LAYERS = [
+    {"model"},
+    {"evaluation", "io", "plugins", "isolation"},
+    {"operators"},
+    {"toolbox"},
+    {"strategies", "supervision"},
+    {"driver"},
+    {"run"},
+    {"solver"},
+    {"experiments"},
+    {"report"},
+    {"cli"},
+    {"__main__", "__init__"},
+]
+
+
+def modules():
+    """Each source file, with the parts of its name inside the package."""
+    for folder, prefix in FOLDERS.items():
+        for path in (ROOT / folder).rglob("*.py"):
+            yield path, prefix + path.relative_to(ROOT / folder).with_suffix("").parts
+
+
+def python(script, folder):
+    return subprocess.check_output([sys.executable, "-c", script], cwd=folder, text=True).strip()
+
+
+def test_imports_run_one_way():
+    height = {name: k for k, layer in enumerate(LAYERS) for name in layer}
+    for path, (own, *_) in modules():
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("prtap_deap"):
+                used = node.module.split(".")[1:2] or [alias.name for alias in node.names]
+                upward = [
+                    name for name in used if name != own and height.get(name, -1) >= height[own]
+                ]
+                assert not upward, path
+
+
+def test_every_subpackage_is_shipped():
+    setup = configparser.ConfigParser()
+    setup.read(ROOT / "setup.cfg")
+    found = {".".join(["prtap_deap", *name[:-1]]) for _, name in modules()}
+    assert set(setup["options"]["packages"].split()) == found
+
+
+def test_every_public_name_resolves():
+    assert all(callable(getattr(prtap, name)) for name in prtap.__all__)
+
+
+@pytest.mark.parametrize("place", ["checkout", "users folder"])
+def test_the_right_operators_and_strategies_are_imported(place, tmp_path):
+    for name in ("operators", "strategies"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('the wrong module')")
+    script = "import prtap_deap as p; print(p.solve(p.read('paper-10-large')).status)"
+    assert python(script, ROOT if place == "checkout" else tmp_path) == "optimal"
+
+
+def test_help_imports_no_heavy_library(tmp_path):
+    script = "import sys, prtap_deap.cli; print({'numpy', 'rich', 'deap'} & set(sys.modules))"
+    assert python(script, tmp_path) == "set()"

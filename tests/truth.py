@@ -1,0 +1,90 @@
+"""Slow, plain implementations that share no code with the package, and random test instances."""
+
+import itertools
+import math
+from functools import cache
+
+import numpy as np
+
+from prtap_deap import Instance
+
+OPTIMA = {
+    "paper-10-small": 8.231667,
+    "paper-10-large": 340.870201,
+    "paper-20-small": 22.295252,
+    "paper-20-large": 464.502482,
+}
+QUICK = {
+    "guided": {"scenarios": [256], "stall": 2},
+    "saa": {"layers": [[8, 10, 7], [10, 50, 3]], "patience": 1},
+    "hga": {"population": 8, "scenarios": 50, "generations": 8, "patience": 1},
+    "ga": {"layers": [[8, 10, 5], [10, 50, 3]]},
+    "brute-force": {"scenarios": 50},
+}
+
+
+def random_instance(seed, tasks=None, spare=None, impossible=None, **options):
+    """Tasks in no particular order, perhaps with spare workers, impossible pairs and zero times."""
+    rng = np.random.default_rng(seed)
+    tasks = tasks or int(rng.integers(1, 6))
+    workers = tasks + (int(rng.integers(3)) if spare is None else spare)
+    times = rng.uniform(1, 10, (workers, tasks)).round(2) * (rng.random((workers, tasks)) > 0.03)
+    barred = rng.random(times.shape) < (rng.choice([0, 0.5]) if impossible is None else impossible)
+    barred[rng.permutation(workers)[:tasks], range(tasks)] = False
+    density = min(1, rng.uniform(0, 5) / tasks)
+    pairs = itertools.combinations(rng.permutation(tasks).tolist(), 2)
+    links = [pair for pair in pairs if rng.random() < density]
+    return Instance(np.where(barred, np.inf, times), links, **options)
+
+
+def is_legal(instance, plan):
+    whole = sorted(plan) == list(range(len(instance.workers)))
+    return whole and all(instance.mean_times[plan[j], j] < math.inf for j in tasks_of(instance))
+
+
+def tasks_of(instance):
+    return range(len(instance.tasks))
+
+
+def before(instance, task):
+    return [first for first, then in instance.graph.edges if then == task]
+
+
+def makespan(instance, times):
+    """`times` has a number, or a row of scenarios, for each task."""
+
+    @cache
+    def finish(task):
+        return times[task] + np.max([0 * times[task], *map(finish, before(instance, task))], axis=0)
+
+    return np.max([finish(task) for task in tasks_of(instance)], axis=0)
+
+
+def expected_makespan(instance, means):
+    """Under exponential times, by recursion over the sets of finished tasks."""
+    needs = [set(before(instance, task)) for task in tasks_of(instance)]
+
+    @cache
+    def left(done):
+        running = [j for j, need in enumerate(needs) if j not in done and need <= done]
+        for task in running:
+            if not means[task]:
+                return left(done | {task})
+        rate = sum(1 / means[task] for task in running)
+        return rate and (1 + sum(left(done | {task}) / means[task] for task in running)) / rate
+
+    return left(frozenset())
+
+
+def all_means(instance):
+    """The tasks' mean times under every legal plan."""
+    table = instance.mean_times.tolist()
+    for plan in itertools.permutations(range(len(table)), len(instance.tasks)):
+        means = [table[worker][task] for task, worker in enumerate(plan)]
+        if math.inf not in means:
+            yield means
+
+
+def optimum(instance):
+    value = makespan if instance.distribution.family == "fixed" else expected_makespan
+    return min(value(instance, means) for means in all_means(instance))
