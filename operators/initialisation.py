@@ -41,6 +41,8 @@ def relaxed_population(n: int, evaluator: Evaluator) -> list[Individual]:
     """Round the best fractional plan to nearby whole ones, each in a slightly different way."""
     relaxation = evaluator.relaxation
     relaxation.refine(evaluator.clock.share(0.5))
+    if evaluator.clock.expired:
+        return [Individual(relaxation.answers[-1].tolist())]
     gradient, curvature = evaluator.slopes(relaxation.point)
 
     def rounded() -> Individual:
@@ -63,7 +65,7 @@ def _staff_paths(instance: Instance) -> Individual:
     for tasks in _uncovered_parts(instance.graph):
         free = is_free.nonzero()[0]
         # The free workers may be unable to staff this path; the repair below sorts that out.
-        times = np.minimum(instance.mean_times[free[:, None], tasks].T, 2 * MAX_TIME)
+        times = np.minimum(instance.mean_times.T[tasks].take(free, axis=1), 2 * MAX_TIME)
         plan[tasks] = chosen = free[linear_sum_assignment(times)[1]]
         is_free[chosen] = False
     return repair(Individual(complete(plan, len(is_free)).tolist()), instance)[0]

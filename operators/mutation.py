@@ -57,7 +57,7 @@ def screened_swaps(
     By convexity, a swap cannot help unless its first-order change is negative. Those that pass
     are ranked by their second-order change.
     """
-    plan, times = np.array(individual), evaluator.relaxation.times
+    plan, times = np.array(individual), evaluator.instance.mean_times.T
     means, size = evaluator.instance.means(plan), len(times)
     gradient, curvature = evaluator.slopes(means)
     tasks = np.array(random.sample(range(size), min(size, _SCREENED_TASKS)))

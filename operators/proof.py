@@ -55,14 +55,15 @@ class _Proof:
         assert evaluator.exact
         self.evaluator, self.exact = evaluator, evaluator.exact
         self.relaxation = relaxation = evaluator.relaxation
+        self.times = evaluator.instance.mean_times.T
         self.best, self.value = individual, evaluator.exact_value(individual)
         relaxation.refine(evaluator.clock.share(0.5))
-        costs = linear_costs(relaxation.times, relaxation.tightest)
+        costs = linear_costs(self.times, relaxation.tightest)
         floor, self.surcharges = relaxation.assigner.surcharges(costs, evaluator.clock)
-        self.at_least = np.maximum(floor + self.surcharges, relaxation.times)  # with that pair
+        self.at_least = np.maximum(floor + self.surcharges, self.times)  # with that pair
         self.is_fixed = isinstance(self.exact, FixedTimes)
-        self.step = resolution(relaxation.times) if self.is_fixed else 0
-        self.planes: list[Floats] = [] if self.is_fixed else list(relaxation.planes)
+        self.step = resolution(self.times) if self.is_fixed else 0
+        self.planes: list[Floats] = [] if self.is_fixed else list(relaxation.gradients)
         self.seen: set[bytes] = set()
         self._learn_from(individual)
         self._prove(evaluator.proven)
@@ -86,7 +87,7 @@ class _Proof:
         """Run one round. Says whether its program was solved, and whether that gave new planes."""
         graph, clock = self.evaluator.instance.graph, self.evaluator.clock
         plan, floor, finished = lowest_plan(
-            graph, self.relaxation.times, pairs, self.planes, self.ceiling, nodes, clock
+            graph, self.times, pairs, self.planes, self.ceiling, nodes, clock
         )
         self._prove(min(floor, self.at_least[~pairs].min(initial=math.inf)))
         if plan is None:

@@ -1,5 +1,6 @@
 """Run a strategy. The time limit, the best plan so far, the logbook and progress all live here."""
 
+import math
 from collections.abc import Callable, Mapping
 from statistics import fmean
 from time import perf_counter
@@ -12,6 +13,7 @@ from prtap_deap.evaluation.sample import carry_on
 from prtap_deap.model import InputError
 from prtap_deap.model.result import PROOF_TOLERANCE
 from prtap_deap.operators.individual import Individual, fitness_of
+from prtap_deap.operators.legality import repair
 from prtap_deap.strategies.generation import Generation, Strategy, as_generation
 from prtap_deap.supervision import Supervised
 from prtap_deap.toolbox import Toolbox
@@ -33,7 +35,7 @@ class Driver:
         self.logbook = tools.Logbook()
         self.logbook.header = ["gen", "layer", "scenarios", "phase", "evals", "time", "best", "avg"]
         self._evaluator, self._start, self._progress = toolbox.evaluator, start, progress
-        self._toolbox = Supervised(toolbox, self._observe, start)
+        self._toolbox = Supervised(toolbox, self, start)
         self._layer, self._began = -1, perf_counter()
 
     def run(self, strategy: Strategy, name: str) -> str:
@@ -60,7 +62,13 @@ class Driver:
         if self._evaluator.clock.expired and self.best:
             raise _OutOfTime
 
-    def _observe(self, scored: list[Individual]) -> None:
+    def offer(self, unscored: Individual) -> None:
+        """Any plan is better than none, should time run out before the first is scored."""
+        if self.best is None:
+            (self.best,) = repair(self._toolbox.clone(unscored), self._evaluator.instance)
+            self.best.fitness.values, self._layer = (math.inf,), self._evaluator.layer
+
+    def observe(self, scored: list[Individual]) -> None:
         if self.best and self._layer != self._evaluator.layer:  # its fitness is out of date
             self.best.fitness.values = self._toolbox.evaluate(self.best)
         self._layer = self._evaluator.layer

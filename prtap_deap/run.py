@@ -16,6 +16,7 @@ from prtap_deap.evaluation.appraisal import Appraisal, appraisal_seconds, is_cle
 from prtap_deap.evaluation.bounds import Bound, has_bound, statistical_bound
 from prtap_deap.evaluation.clock import Clock
 from prtap_deap.evaluation.objectives import make_objective
+from prtap_deap.evaluation.timetable import task_outcomes
 from prtap_deap.model import InputError, Instance, Result
 from prtap_deap.model.errors import check_count
 from prtap_deap.operators import Individual
@@ -23,6 +24,7 @@ from prtap_deap.toolbox import Toolbox, make_toolbox
 
 _CLOSING_SHARE = 0.2  # of the time limit, at most, for the final estimate and the bound
 _SECONDS_AFTER_INTERRUPT = 1.0
+_LEAST_SECONDS = 0.15  # for each of the two, even if the search has overrun
 
 
 class Run:
@@ -68,24 +70,27 @@ class Run:
         self, plan: Individual, start: Individual | None, stopped_by: str, logbook: tools.Logbook
     ) -> Result:
         instance, objective, evaluator = self.instance, self.objective, self.evaluator
-        clock = Clock.lasting(_SECONDS_AFTER_INTERRUPT) if self.interrupted.is_set() else self.clock
+        left = _SECONDS_AFTER_INTERRUPT if self.interrupted.is_set() else self.clock.left
+        clock = Clock.lasting(max(left, _LEAST_SECONDS))
         if start and not is_clearly_better(
             instance, objective, plan, start, self.seed, clock.share(0.3)
         ):
             plan = start
+        tasks = task_outcomes(instance, plan, self.seed, clock.share(0.05))
         sampled_bound = self.wants_bound and not evaluator.exact
         appraisal = Appraisal(
             instance,
             objective,
             [plan, start] if start else [plan],
             self.seed,
-            clock.share(0.7),
+            clock.share(0.85),
             anchor=evaluator.relaxation.point if sampled_bound else None,
         )
-        outcome, tasks = appraisal.outcome(0, self.deadline), appraisal.tasks(0)
+        outcome = appraisal.outcome(0, self.deadline)
         bound = None
         if sampled_bound:
-            bound = statistical_bound(evaluator.relaxation, appraisal.gradients, clock)
+            last_call = Clock.lasting(max(clock.left, _LEAST_SECONDS))
+            bound = statistical_bound(evaluator.relaxation, appraisal.gradients, last_call)
         elif self.wants_bound:
             bound = Bound(evaluator.proven, confidence=1.0)
         return Result(

@@ -1,9 +1,9 @@
 """The toolbox that a strategy gets: it keeps the time limit and checks what operators return."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import wraps
 from numbers import Real
-from typing import Any
+from typing import Any, Protocol
 
 from prtap_deap import plugins
 from prtap_deap.model import InputError
@@ -13,17 +13,23 @@ from prtap_deap.plugins import Plugin
 from prtap_deap.toolbox import SLOTS, Toolbox
 
 
+class Observer(Protocol):
+    def observe(self, scored: list[Individual]) -> None: ...
+
+    def offer(self, unscored: Individual) -> None: ...
+
+
 class Supervised(Toolbox):
     """A copy of a toolbox that shows everything it scores to an observer."""
 
     def __init__(
         self,
         toolbox: Toolbox,
-        observe: Callable[[list[Individual]], None],
+        observer: Observer,
         start: Individual | None,
     ) -> None:
         self._take_over(toolbox)
-        self._observe, self._start = observe, start
+        self._observer, self._start = observer, start
         self._everyone = list(range(len(self.instance.workers)))
         defaults = dict(self._defaults)
         for alias, entry in self.entries().items():
@@ -39,7 +45,7 @@ class Supervised(Toolbox):
         plans = [self._plan(each, "the strategy scored") for each in individuals]
         scored = super().score(plans)
         if scored:
-            self._observe(scored)
+            self._observer.observe(scored)
         return scored
 
     def _watched(self, alias: str, operator: Plugin) -> Plugin:
@@ -57,6 +63,8 @@ class Supervised(Toolbox):
                     outcome = self._checked(alias, operator(*args, **kwargs), culprit)
             if alias == "population" and self._start and self._start not in outcome:
                 outcome = [self.clone(self._start), *outcome[: max(1, len(outcome) - 1)]]
+            if alias == "population" and outcome:
+                self._observer.offer(outcome[0])
             return outcome
 
         return watched

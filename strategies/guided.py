@@ -11,6 +11,8 @@ from prtap_deap.strategies.generation import Generation, Generations
 from prtap_deap.strategies.search import Search
 from prtap_deap.toolbox import Toolbox
 
+_PROGRESS = 3e-5  # a smaller share of the fitness does not count as progress
+
 
 @dataclass(frozen=True, kw_only=True)
 class Guided(Search):
@@ -19,8 +21,8 @@ class Guided(Search):
     population: int = 8
     patience: int = 2
     retries: int = 0
-    scenarios: Sequence[int] = (16384, 65536)
-    stall: int = 6
+    scenarios: Sequence[int] = (16384, 65536)  # for each layer
+    stall: int = 6  # generations without progress that end a layer
     prove: bool = True
 
     def __post_init__(self) -> None:
@@ -41,14 +43,14 @@ class Guided(Search):
             toolbox.resample(affordable(toolbox.instance, count), exact=True)
             parents = toolbox.score(parents or toolbox.population(self.population))
             yield Generation(parents, "start")
+            search = self.evolve(toolbox, parents, "depth")
             best, stalled = min(map(fitness_of, parents)), 0
-            for generation in self.evolve(toolbox, parents, "depth"):
-                yield generation
+            while stalled < self.stall:
+                yield (generation := next(search))
                 parents = list(generation.population)
-                newest = min(map(fitness_of, parents))
-                best, stalled = (newest, 0) if newest < best * (1 - 2e-5) else (best, stalled + 1)
-                if stalled >= self.stall:
-                    break
+                stalled += 1
+                if (newest := min(map(fitness_of, parents))) < best * (1 - _PROGRESS):
+                    best, stalled = newest, 0
         if self.prove:
             for plan in toolbox.prove(min(parents, key=fitness_of)):
                 yield Generation([plan], "proof")

@@ -35,7 +35,7 @@ class Search:
             if field.type is float:
                 check_share(field.name, getattr(self, field.name))
             elif field.type is int:
-                least = 0 if field.name in ("retries", "generations") else 1
+                least = 0 if field.name in ("retries", "generations", "stall") else 1
                 check_count(field.name, getattr(self, field.name), least)
         if self.depth_copy + self.depth_boost + self.depth_mutate > 1 + 1e-9:
             raise InputError("depth_copy, depth_boost and depth_mutate add up to more than 1")

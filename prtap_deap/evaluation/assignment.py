@@ -4,6 +4,8 @@ Small ones go to SciPy's Hungarian method. Large ones go to Bertsekas's auction,
 it resumes from the last solve's prices, and any prices at all give a valid lower bound.
 """
 
+from itertools import count
+
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
@@ -12,7 +14,8 @@ from prtap_deap.evaluation.compiled import inner, kernel
 from prtap_deap.model.arrays import Floats, Ints
 
 _HUNGARIAN_WORK = 100**3  # tasks² × workers
-_PRECISION = 5e-5  # how far above the least total an auction may end
+PRECISION = 5e-5  # how far above the least total an auction may end
+_MOST_ROUNDS = 40
 _SHORTLIST = 16
 
 
@@ -21,13 +24,13 @@ class Assigner:
 
     def __init__(self, tasks: int, workers: int) -> None:
         self._is_small = tasks**2 * workers <= _HUNGARIAN_WORK
-        self._prices = np.zeros(workers)
+        self._prices, self._plan = np.zeros(workers), np.empty(0, np.int64)
 
-    def solve(self, costs: Floats, clock: Clock) -> Ints:
+    def solve(self, costs: Floats, clock: Clock, precision: float = PRECISION) -> Ints:
         """A permutation of all workers. A clock that runs out leaves it rough, but legal."""
         if self._is_small:
             return complete(linear_sum_assignment(costs)[1], costs.shape[1])
-        return self._auction(costs, clock)
+        return self._auction(costs, clock, precision)
 
     def floor(self, costs: Floats, plan: Ints) -> float:
         """A total that no plan is below, given the plan that `solve` has just returned."""
@@ -37,30 +40,33 @@ class Assigner:
 
     def surcharges(self, costs: Floats, clock: Clock) -> tuple[float, Floats]:
         """A floor, and for each pair how far above it every plan with that pair must be."""
-        self._auction(costs, clock)
+        self._auction(costs, clock, PRECISION)
         offers = costs + self._prices
         return _dual_value(costs, self._prices), offers - offers.min(axis=1, keepdims=True)
 
-    def _auction(self, costs: Floats, clock: Clock) -> Ints:
+    def _auction(self, costs: Floats, clock: Clock, precision: float) -> Ints:
+        """Hold rounds of bidding with ever smaller steps, and return the last full round's plan."""
         size = costs.shape[1]
         self._prices -= self._prices.min()
         lists = np.zeros((size, _SHORTLIST + 1), np.int64), np.zeros((size, _SHORTLIST))
         limits = np.full(size, -np.inf)
         step = (0.02 if self._prices.any() else 0.5) * (costs.min(axis=1).mean() or 1)
-        plan, patience, rounds = np.empty(0, np.int64), 200 * size, 0
-        while True:
-            bids = _bid(costs, self._prices, *lists, limits, step, patience)
-            rounds += 1
-            if len(bids):
-                plan = bids
-                enough = _PRECISION * total(costs, plan) / size
-                if step <= 1.5 * enough or not enough:
-                    return plan
-                step = max(enough, step / 8)
-            else:  # a price war, which larger steps end sooner
-                step, patience = step * 8, patience + 20 * size
-            if len(plan) and (clock.expired or rounds > 40):
-                return plan
+        for rounds in count():
+            plan, owner, waiting = np.zeros(size, np.int64), np.full(size, -1), np.arange(size)
+            for _ in range(100 + 10 * rounds):
+                if len(self._plan) and (clock.expired or rounds > _MOST_ROUNDS):
+                    return self._plan
+                left = _bid(costs, self._prices, *lists, limits, plan, owner, waiting, step)
+                if not len(waiting := waiting[:left]):
+                    break
+            else:
+                step *= 8  # a price war, which larger steps end sooner
+                continue
+            self._plan, enough = plan, precision * total(costs, plan) / size
+            if step <= 1.5 * enough or not enough:
+                break
+            step = max(enough, step / 8)
+        return self._plan
 
 
 def total(costs: Floats, plan: Ints) -> float:
@@ -79,10 +85,10 @@ def linear_costs(times: Floats, gradient: Floats) -> Floats:
     return quadratic_costs(times, flat, gradient, flat)
 
 
-@kernel("f8[:, ::1](f8[:, ::1], f8[::1], f8[::1], f8[::1])")
+@kernel("f8[:, ::1](Array(f8, 2, 'C', readonly=True), f8[::1], f8[::1], f8[::1])")
 def quadratic_costs(times: Floats, means: Floats, gradient: Floats, curvature: Floats) -> Floats:
     """Each pair's cost under a second-order model around `means`. Faster never costs more."""
-    costs = np.empty_like(times)
+    costs = np.empty(times.shape)
     for j in range(len(times)):
         slope, bend = gradient[j], curvature[j]
         flat = means[j] - slope / bend if bend > 0 else 0.0
@@ -128,27 +134,26 @@ def _shortlist(costs: Floats, prices: Floats, chosen: Ints, own: Floats, totals:
     return limit
 
 
-@kernel("i8[::1](f8[:, ::1], f8[::1], i8[:, ::1], f8[:, ::1], f8[::1], f8, i8)")
+@kernel("i8(f8[:, ::1], f8[::1], i8[:, ::1], f8[:, ::1], f8[::1], i8[::1], i8[::1], i8[::1], f8)")
 def _bid(
     costs: Floats,
     prices: Floats,
     chosen: Ints,
     own: Floats,
     limits: Floats,
+    plan: Ints,
+    owner: Ints,
+    waiting: Ints,
     step: float,
-    patience: int,
-) -> Ints:
-    """Tasks outbid each other until each has a worker. Empty if that takes too many bids.
+) -> int:
+    """Let the waiting tasks outbid each other for a while. Returns how many still wait.
 
     Prices only rise, so a task's shortlist holds until its best offer passes the list's limit.
     Spare workers go to imaginary tasks that cost nothing.
     """
-    size = len(prices)
-    plan, owner, waiting = np.zeros(size, np.int64), np.zeros(size, np.int64), np.arange(size)
-    idle, totals = np.zeros(size), np.zeros(_SHORTLIST + 1)
-    count = size
-    for _ in range(patience):
-        j = waiting[count - 1]
+    idle, totals, left = np.zeros(len(prices)), np.zeros(_SHORTLIST + 1), len(waiting)
+    for _ in range(2 * len(prices)):
+        j = waiting[left - 1]
         best, second, worker = np.inf, np.inf, 0
         for k in range(_SHORTLIST):
             offer = own[j, k] + prices[chosen[j, k]]
@@ -161,11 +166,8 @@ def _bid(
             continue
         second = min(second, limits[j])
         prices[worker] += step + (second - best if second < np.inf else 0)
-        if owner[worker]:
-            waiting[count - 1] = owner[worker] - 1
-        else:
-            count -= 1
-        plan[j], owner[worker] = worker, j + 1
-        if not count:
-            return plan
-    return plan[:0]
+        waiting[left - 1], plan[j], owner[worker] = owner[worker], worker, j
+        left -= waiting[left - 1] < 0
+        if not left:
+            break
+    return left

@@ -38,4 +38,5 @@ def statistical_bound(relaxation: Relaxation, gradients: Sequence[Floats], clock
     plan, floor = relaxation.cheapest(planes.mean(axis=0), clock)
     stand_ins = relaxation.point, relaxation.instance.means(plan)
     error = max(Mean().estimate((planes * means).sum(axis=1))[1] for means in stand_ins)
-    return Bound(max(0.0, floor - float(stdtrit(len(planes) - 1, CONFIDENCE)) * error), CONFIDENCE)
+    margin = float(stdtrit(len(planes) - 1, CONFIDENCE)) * error
+    return Bound(max(relaxation.floor, floor - margin), CONFIDENCE)

@@ -51,12 +51,14 @@ class Evaluator:
         self._judge: Judge = self.exact if exact and self.exact else self._guide
         self.scenarios = scenarios if isinstance(self._judge, Sample) else 0
         self._known: dict[bytes, float] = {}
+        self._slopes: dict[bytes, tuple[Floats, Floats]] = {}
 
     def values(self, plans: Sequence[Plan] | Ints) -> Floats:
         """The fitness of each legal plan, from one pass over the scenarios."""
         means = self.instance.means(plans)
         if len(self._known) * means.shape[1] > _REMEMBERED_TIMES:
             self._known.clear()
+            self._slopes.clear()
         keys = [row.tobytes() for row in means]
         if new := {key: k for k, key in enumerate(keys) if key not in self._known}:
             values = self.values_of(means[list(new.values())])
@@ -75,15 +77,18 @@ class Evaluator:
 
     def slopes(self, means: Floats) -> tuple[Floats, Floats]:
         """The fitness's first and second derivative by each task's mean time."""
-        self._watch()
-        self.evaluations += 1
-        gradient = self._judge.gradient(means)
-        rises = _LOOK_AHEAD * np.maximum(means, 0.1 * means.mean() or 1)
-        return gradient, (self._guide.gradient_ahead(means, rises) - gradient).clip(0) / rises
+        if (key := means.tobytes()) not in self._slopes:
+            self._watch()
+            self.evaluations += 1
+            gradient = self._judge.gradient(means)
+            rises = _LOOK_AHEAD * np.maximum(means, 0.1 * means.mean() or 1)
+            curvature = (self._guide.gradient_ahead(means, rises) - gradient).clip(0) / rises
+            self._slopes[key] = gradient, curvature
+        return self._slopes[key]
 
     def reassign(self, means: Floats, gradient: Floats, curvature: Floats) -> Ints:
         """The best plan under a second-order model of the fitness around `means`."""
-        costs = quadratic_costs(self.relaxation.times, means, gradient, curvature)
+        costs = quadratic_costs(self.instance.mean_times.T, means, gradient, curvature)
         return self.relaxation.assigner.solve(costs, self.clock)
 
     @property

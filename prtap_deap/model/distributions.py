@@ -41,6 +41,15 @@ def _gamma(rng: Generator, shape: Shape, cv: Singles) -> Any:
     return rng.standard_gamma(cv**-2, shape, np.float32) * cv**2
 
 
+def _beta_2_4(rng: Generator, shape: Shape) -> Any:
+    """The second smallest of five uniform numbers, which is much faster than `rng.beta`."""
+    least, second = rng.random(shape, np.float32), np.ones(shape, np.float32)
+    for _ in range(4):
+        drawn = rng.random(shape, np.float32)
+        least, second = np.minimum(least, drawn), np.minimum(second, np.maximum(least, drawn))
+    return second
+
+
 def _bounded(draw: Callable[[Generator, Shape], Any], mean: float, variance: float) -> Family:
     """A shape on [0, 1], moved and stretched. At its largest CV the shortest time is zero."""
     deviation = math.sqrt(variance)
@@ -59,7 +68,7 @@ FAMILIES = {
     "gamma": Family(_gamma, DEFAULT_CV, 3),
     "uniform": _bounded(lambda rng, shape: rng.random(shape, np.float32), 1 / 2, 1 / 12),
     "triangular": _bounded(lambda rng, shape: rng.triangular(0, 0.25, 1, shape), 5 / 12, 13 / 288),
-    "pert": _bounded(lambda rng, shape: rng.beta(2, 4, shape), 1 / 3, 2 / 63),
+    "pert": _bounded(_beta_2_4, 1 / 3, 2 / 63),
 }
 _SPELLINGS = {"log-normal": "lognormal", "pert-beta": "pert"}
 

@@ -64,7 +64,8 @@ class Instance:
         roles = checked_names("worker", range(len(rows)) if workers is None else workers, problems)
         check_size(len(self.tasks), len(roles))
         table = checked_table(rows, self.tasks, roles, problems)
-        self.workers, self.mean_times = _expand(roles, table, headcount or {}, problems)
+        self.workers, table = _expand(roles, table, headcount or {}, problems)
+        self.mean_times = np.asfortranarray(table)  # the solvers read it task by task
         self.mean_times.flags.writeable = False
         try:
             self.graph = Graph(self.tasks, checked_edges(precedence, self.tasks, problems))

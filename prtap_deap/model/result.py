@@ -5,7 +5,7 @@ from typing import Any
 
 from prtap_deap.model.arrays import Floats
 from prtap_deap.model.instance import Instance
-from prtap_deap.model.text import number, printable
+from prtap_deap.model.text import at_most, number, printable
 
 FORMAT_VERSION = 1
 PROOF_TOLERANCE = 1e-6  # relative; the MILP solver's own tolerances allow no less
@@ -80,10 +80,12 @@ class Result(Outcome):
     @property
     def objective_label(self) -> str:
         """The objective in words."""
-        if self.objective.startswith("cvar"):
-            return f"mean finish of the worst {100 - float(self.objective[4:]):g}%"
-        labels = {"mean": "expected finish", "deadline": "chance of missing the deadline"}
-        return labels.get(self.objective, f"{self.objective.upper()} finish")
+        return objective_label(self.objective)
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether the job takes the same time in every case."""
+        return bool(self.makespans.min() == self.makespans.max())
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
@@ -117,7 +119,8 @@ class Result(Outcome):
             facts["Objective"] = f"{self.objective_label}: {value}"
         facts["Percentiles"] = ", ".join(f"{p} {number(v)}" for p, v in self.percentiles.items())
         if self.on_time_probability is not None:
-            facts["Deadline"] = f"{self.deadline:g}, met in {self.on_time_probability:.1%} of cases"
+            met = chance(self.on_time_probability, self)
+            facts["Deadline"] = f"{self.deadline:g}, met in {met} of cases"
         facts["Status"] = self._verdict()
         if self.start:
             changed = len(self.assignment.items() - self.start.assignment.items())
@@ -135,11 +138,11 @@ class Result(Outcome):
     def _verdict(self) -> str:
         if self.status == "optimal":
             return "optimal: proved that no plan is better"
-        if self.lower_bound is None:
+        if self.lower_bound is None or self.gap is None:
             return "feasible, with no lower bound"
         sure = "exact" if self.confidence == 1 else f"{self.confidence:.0%} confidence"
         return (
-            f"feasible: no plan is more than {self.gap:.2%} better"
+            f"feasible: no plan is more than {at_most(self.gap)} better"
             f" (lower bound {number(self.lower_bound, 6)}, {sure})"
         )
 
@@ -148,6 +151,20 @@ class Result(Outcome):
 
     def __repr__(self) -> str:
         return f"<Result {self.status}, expected makespan {number(self.expected_makespan, 6)}>"
+
+
+def chance(share: float, result: Result) -> str:
+    """A sample cannot show that something always or never happens."""
+    if result.is_certain:
+        return f"{share:.0%}"
+    return "over 99.9%" if share > 0.999 else "under 0.1%" if share < 0.001 else f"{share:.1%}"
+
+
+def objective_label(objective: str) -> str:
+    if objective.startswith("cvar"):
+        return f"mean finish of the worst {100 - float(objective[4:]):g}%"
+    labels = {"mean": "expected finish", "deadline": "chance of missing the deadline"}
+    return labels.get(objective, f"{objective.upper()} finish")
 
 
 def _with_error(value: float, error: float) -> str:

@@ -20,5 +20,10 @@ def number(value: float, digits: int = 4) -> str:
     return f"{value:.{max(0, digits - 1 - magnitude)}f}"
 
 
+def at_most(share: float) -> str:
+    """A share as a percentage, rounded up: 0.00% would read as a proof."""
+    return f"{max(math.ceil(round(share * 10_000, 6)), 1) / 100:.2f}%"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

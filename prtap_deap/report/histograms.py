@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Floats
 from prtap_deap.model.errors import unknown
+from prtap_deap.model.result import objective_label
 from prtap_deap.model.text import counted, number
 from prtap_deap.report import style
 
@@ -52,8 +53,8 @@ class Histograms:
         ax.set_xlim(2 * edges[0] - edges[1], 2 * edges[-1] - edges[-2])
         ax.ticklabel_format(axis="x", useOffset=False)
         ax.locator_params(axis="x", nbins=6)
-        goal = "Expected finish" if self.objective == "mean" else f"Objective ({self.objective})"
-        style.frame(ax, f"{goal} of each run's plan; lower is better")
+        goal = objective_label(self.objective)
+        style.frame(ax, f"The {goal} of each run's plan; lower is better")
         style.name_rows(ax, [r.configuration for r in self.rows], list(map(_tally, self.rows)))
         style.legend(ax, keys)
 

@@ -6,10 +6,10 @@ from matplotlib.axes import Axes
 
 from prtap_deap.evaluation.objectives import is_late
 from prtap_deap.model import Result
+from prtap_deap.model.result import chance
 from prtap_deap.model.text import number
 from prtap_deap.report import style
 from prtap_deap.report.labels import FONT_SIZE
-from prtap_deap.report.wording import chance, is_certain
 
 _BINS = 60
 _TAIL = 0.002  # the share of the latest finishes that is left off, lest they squash the rest
@@ -23,7 +23,7 @@ class Makespan:
 
     def draw(self, ax: Axes) -> None:
         result = self.result
-        keys = self._draw_certain(ax) if is_certain(result) else self._draw_histogram(ax)
+        keys = self._draw_certain(ax) if result.is_certain else self._draw_histogram(ax)
         if result.deadline and result.on_time_probability is not None:
             low, high = ax.get_xlim()
             line = ax.axvline(result.deadline, ymax=0.65, color=style.RED, lw=1.2, linestyle="--")

@@ -10,7 +10,8 @@ from prtap_deap.evaluation.savings import IMPROVEMENT
 from prtap_deap.io import write_atomically
 from prtap_deap.io.files import StrPath
 from prtap_deap.model import Result
-from prtap_deap.model.text import counted, number, printable
+from prtap_deap.model.result import chance
+from prtap_deap.model.text import at_most, counted, number, printable
 from prtap_deap.report import wording
 from prtap_deap.report.convergence import Convergence
 from prtap_deap.report.criticality import most_critical
@@ -42,7 +43,7 @@ def _result_page(result: Result) -> str:
     return _render(
         "result.html",
         result=result,
-        certain=wording.is_certain(result),
+        certain=result.is_certain,
         excerpt=ranked[:_EXCERPT] if is_long else None,
         changed=[task for task in ranked if task.worker != before[task.task]],
         old_times=dict(zip(result.instance.tasks, old_times, strict=True)),
@@ -72,8 +73,8 @@ def _render(template: str, **facts: Any) -> str:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        at_most=wording.at_most,
-        chance=wording.chance,
+        at_most=at_most,
+        chance=chance,
         chance_error=wording.chance_error,
         counted=counted,
         estimate=wording.estimate,

@@ -2,16 +2,10 @@
 
 import math
 
-import numpy as np
-
 from prtap_deap.evaluation.objectives import Percentile
 from prtap_deap.model import Result
+from prtap_deap.model.result import chance
 from prtap_deap.model.text import number
-
-
-def is_certain(result: Result) -> bool:
-    """Whether the job takes the same time in every case."""
-    return not np.ptp(result.makespans)
 
 
 def estimate(value: float, error: float, digits: int = 4) -> str:
@@ -26,24 +20,12 @@ def precision(error: float) -> str:
     return f"± {number(float(f'{error:.1g}'), 1)}"
 
 
-def chance(share: float, result: Result) -> str:
-    """A sample cannot show that something always or never happens."""
-    if is_certain(result):
-        return f"{share:.0%}"
-    return "over 99.9%" if share > 0.999 else "under 0.1%" if share < 0.001 else f"{share:.1%}"
-
-
 def chance_error(share: float, result: Result) -> float:
     return math.sqrt(share * (1 - share) / len(result.makespans))
 
 
 def percentile_error(name: str, result: Result) -> float:
     return Percentile(float(name[1:]) / 100).estimate(result.makespans)[1]
-
-
-def at_most(share: float) -> str:
-    """Never 0.00%, which would read as a proof."""
-    return f"{max(share, 1e-4):.2%}"
 
 
 def score(value: float, error: float, result: Result) -> str:

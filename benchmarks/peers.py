@@ -1,0 +1,63 @@
+"""`guided` beside the alternatives: python benchmarks/peers.py [SECONDS]
+
+All get the same time, and `guided` runs once more with a tenth of it. All plans of an instance are
+scored exactly, or on the same fresh scenarios. Needs the `benchmarks` extra.
+"""
+
+import sys
+from functools import partial
+
+import prtap_deap as prtap
+from prtap_deap.evaluation.appraisal import Appraisal
+from prtap_deap.evaluation.clock import Clock
+from prtap_deap.evaluation.objectives import Mean
+from prtap_deap.evaluation.seeds import Purpose
+
+from alternatives import cp_sat, hungarian, pymoo_ga, sample_average_milp
+from measuring import generated, print_table
+
+CASES = [
+    (tasks, times, "exponential") for tasks in (30, 120, 300) for times in ("uniform", "skill")
+]
+CASES += [(120, times, spread) for spread in ("CV 0.1", "fixed") for times in ("uniform", "skill")]
+
+
+def guided(instance: prtap.Instance, seconds: float, share: float = 1) -> list[int]:
+    return instance.encode(prtap.solve(instance, seed=1, time_limit=share * seconds).assignment)
+
+
+def layered(strategy: str, instance: prtap.Instance, seconds: float) -> list[int]:
+    """The paper's layers end long before the time does, so their generations are stretched."""
+    trial = prtap.solve(instance, strategy, seed=0, bound=False)
+    stretch = max(1, 0.9 * seconds / trial.logbook[-1]["time"])
+    layers = [
+        (population, scenarios, round(stretch * generations))
+        for population, scenarios, generations in trial.settings["parameters"]["layers"]
+    ]
+    options = {"seed": 1, "time_limit": seconds, "bound": False, "parameters": {"layers": layers}}
+    return instance.encode(prtap.solve(instance, strategy, **options).assignment)
+
+
+METHODS = {
+    "guided, a tenth": partial(guided, share=0.1),
+    "guided": guided,
+    "Hungarian": hungarian,
+    "CP-SAT": cp_sat,
+    "HiGHS": sample_average_milp,
+    "pymoo": pymoo_ga,
+    "ga": partial(layered, "ga"),
+    "saa": partial(layered, "saa"),
+}
+
+
+def row(tasks: int, times: str, spread: str, seconds: float) -> list[object]:
+    instance = generated(tasks, times, spread)
+    plans = [method(instance, seconds) for method in METHODS.values()]
+    scores = Appraisal(instance, Mean(), plans, 0, Clock(), purpose=Purpose.COMPARISON)
+    values = [scores.outcome(k, None).expected_makespan for k in range(len(plans))]
+    return [tasks, times, spread, *(f"{value:.3f}" for value in values)]
+
+
+if __name__ == "__main__":
+    limit = float(sys.argv[1]) if len(sys.argv) > 1 else 20
+    print_table(["Tasks", "Table", "Times", *METHODS], (row(*case, limit) for case in CASES))
