@@ -16,10 +16,9 @@ from prtap_deap.evaluation.seeds import Purpose
 from alternatives import cp_sat, hungarian, pymoo_ga, sample_average_milp
 from measuring import generated, print_table
 
-CASES = [
-    (tasks, times, "exponential") for tasks in (30, 120, 300) for times in ("uniform", "skill")
-]
-CASES += [(120, times, spread) for spread in ("CV 0.1", "fixed") for times in ("uniform", "skill")]
+TABLES = "uniform", "skill"
+CASES = [(tasks, times, "exponential") for tasks in (30, 120, 300) for times in TABLES]
+CASES += [(120, times, spread) for spread in ("CV 0.1", "fixed") for times in TABLES]
 
 
 def guided(instance: prtap.Instance, seconds: float, share: float = 1) -> list[int]:

@@ -58,24 +58,19 @@ def rows(folder: Path) -> Iterator[tuple[str, str]]:
     twenty, saa = prtap.read("paper-20-small"), "solve paper-20-small --strategy saa"
     yield "`saa` on 20 tasks, warm", typical(partial(prtap.solve, twenty, "saa"), 21)
     yield f"`prtap {saa}`", typical(command(saa))
-    yield (
-        "The same on a first run, compiling",
-        typical(command(saa, NUMBA_CACHE_DIR=str(folder)), 1),
-    )
+    imports = [sys.executable, "-c", "import deap.tools, numba, scipy.optimize"]
+    yield "For scale: importing DEAP, Numba and SciPy", typical(partial(subprocess.run, imports))
+    cold = command(saa, NUMBA_CACHE_DIR=str(folder))
+    yield "The first run of that command, compiling", typical(cold, 1)
     yield "`prtap --help`", typical(command("--help"))
     for name in ("paper-10-small", "paper-10-large"):
-        yield (
-            f"`brute-force` on {name}",
-            typical(partial(prtap.solve, prtap.read(name), "brute-force"), 3),
-        )
+        search = partial(prtap.solve, prtap.read(name), "brute-force")
+        yield f"`brute-force` on {name}", typical(search, 3)
     large, sheet = generated(1000, "skill"), folder / "large.csv"
     prtap.write(large, sheet)
     yield "Reading a 1,000 × 1,000 CSV", typical(partial(prtap.read, sheet), 3)
-    result = prtap.solve(large, seed=1, time_limit=3)
-    yield (
-        "Writing the report for 1,000 tasks",
-        typical(partial(write_report, result, folder / "plan.html"), 1),
-    )
+    report = partial(write_report, prtap.solve(large, seed=1, time_limit=3), folder / "plan.html")
+    yield "Writing the report for 1,000 tasks", typical(report, 1)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Improve a plan by the Hungarian method: on its critical path (Procedure 8), or on all paths."""
 
 import random
+from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -16,19 +17,21 @@ def hungarian_boosting(
     individual: Individual, instance: Instance, rounds: int = 10
 ) -> tuple[Individual]:
     """Reassign the critical path's own workers among its tasks, until a path comes up again."""
-    plan, seen = np.array(individual), []
+    individual[:] = _boosted(tuple(individual), instance, rounds)
+    return (individual,)
+
+
+@lru_cache(maxsize=256)  # the same good parents are drawn again and again
+def _boosted(start: tuple[int, ...], instance: Instance, rounds: int) -> list[int]:
+    plan, seen = np.array(start), set()
     for _ in range(rounds):
         path = critical_path(instance.graph, instance.means(plan))
-        if path in seen:
+        if path.tobytes() in seen:
             break
-        seen.append(path)
-        tasks = np.array(path)
-        workers = plan[tasks]
-        plan[tasks] = workers[
-            linear_sum_assignment(instance.mean_times[workers, tasks[:, None]])[1]
-        ]
-    individual[:] = plan.tolist()
-    return (individual,)
+        seen.add(path.tobytes())
+        workers = plan[path]
+        plan[path] = workers[linear_sum_assignment(instance.mean_times[workers, path[:, None]])[1]]
+    return list(plan.tolist())
 
 
 def weighted_boosting(individual: Individual, evaluator: Evaluator) -> tuple[Individual]:

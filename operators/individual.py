@@ -22,11 +22,13 @@ class Individual(list[int]):
 
     def __deepcopy__(self, memo: object = None) -> "Individual":
         """Many times faster than the generic copy, which would dominate a run."""
-        twin = Individual(self)
-        twin.__dict__.update(self.__dict__, fitness=twin.fitness)
-        twin.fitness.wvalues = self.fitness.wvalues
+        twin, fitness = list.__new__(Individual), object.__new__(Fitness)
+        twin += self
+        fitness.wvalues = self.fitness.wvalues
+        twin.__dict__.update(self.__dict__, fitness=fitness)
         return twin
 
 
 def fitness_of(individual: Individual) -> float:
-    return float(-individual.fitness.wvalues[0])
+    weighted: float = individual.fitness.wvalues[0]  # `values` is several times slower
+    return -weighted

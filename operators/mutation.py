@@ -29,7 +29,7 @@ def critical_path_mutation(
     individual: Individual, instance: Instance, rate: float = 0.6
 ) -> tuple[Individual]:
     """Apply the swap mutation inside a random subset of the critical path's tasks."""
-    path = critical_path(instance.graph, instance.means(individual))
+    path = critical_path(instance.graph, instance.means(individual)).tolist()
     subset = random.sample(path, random.randint(1, len(path)))
     _swap(individual, subset, subset, instance, rate)
     return (individual,)

@@ -108,9 +108,8 @@ class Brood:
         self.members += self.toolbox.score([self._made_new(child) for child in children])
 
     def _made_new(self, child: Individual) -> Individual:
-        for _ in range(self.retries):
-            if tuple(child[: self._tasks]) not in self._seen:
-                break
-            (child,) = self.toolbox.mutate(child)
-        self._seen.add(tuple(child[: self._tasks]))
+        retries = self.retries
+        while (plan := tuple(child[: self._tasks])) in self._seen and retries:
+            (child,), retries = self.toolbox.mutate(child), retries - 1
+        self._seen.add(plan)
         return child

@@ -1,5 +1,7 @@
 """The commands together, and how they fail."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Any
@@ -17,6 +19,9 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot encode
             sys.stdout.reconfigure(errors="backslashreplace")
+        # Collecting garbage among the objects of Numba and SciPy took a fifth of a short command.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
         try:
             return super().invoke(ctx)
         except ValueError as error:

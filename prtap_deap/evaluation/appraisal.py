@@ -17,7 +17,7 @@ from prtap_deap.model.arrays import Floats
 from prtap_deap.model.instance import Plan
 from prtap_deap.model.result import Outcome
 
-_BATCHES, _FEWEST_BATCHES = 32, 6
+_BATCHES, _FEWEST_BATCHES = 32, 8
 _BATCH_SCENARIOS, _BATCH_FACTORS = 8192, 2**22
 _PERCENTILES = (50, 80, 90, 95)
 
@@ -49,7 +49,8 @@ class Appraisal:
             self.makespans = self._exact.values(self._means)[:, None]
             return
         batches, size = [], batch_size(instance, clock.share(1 / 16))
-        for batch in range(_BATCHES):
+        is_known = self._exact and isinstance(objective, Mean)  # only percentiles are wanted
+        for batch in range(_FEWEST_BATCHES if is_known else _BATCHES):
             if batch >= _FEWEST_BATCHES and clock.expired:
                 break
             sample = Sample(instance, objective, size, derive(seed, purpose, batch))

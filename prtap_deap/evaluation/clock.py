@@ -19,13 +19,11 @@ class Clock:
 
     @property
     def left(self) -> float:
-        if self.interrupted and self.interrupted.is_set():
-            return 0.0
-        return max(0.0, self.end - perf_counter())
+        return 0.0 if self.expired else max(0.0, self.end - perf_counter())
 
     @property
     def expired(self) -> bool:
-        return not self.left
+        return perf_counter() >= self.end or bool(self.interrupted and self.interrupted.is_set())
 
     def share(self, fraction: float) -> "Clock":
         """A clock that runs for a fraction of the time that is left."""

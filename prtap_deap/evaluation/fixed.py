@@ -40,15 +40,9 @@ def longest_paths(graph: Graph, means: Floats, temperature: float = 0) -> tuple[
     return finish, (finish + _finish(*graph.backward, means, temperature))[:-1] - means
 
 
-def critical_path(graph: Graph, means: Floats) -> list[int]:
+def critical_path(graph: Graph, means: Floats) -> Ints:
     """One longest path, from its first task to its last."""
-    finish = _finish(*graph.forward, means, 0.0).tolist()
-    _, first, waits = graph.forward
-    path, before = [], waits[first[-2] :].tolist()
-    while before:
-        path.append(max(before, key=finish.__getitem__))
-        before = graph.essential[path[-1]]
-    return path[::-1]
+    return _critical_path(*graph.forward, means)
 
 
 def resolution(times: Floats) -> float:
@@ -88,3 +82,16 @@ def _makespans(order: Ints, first: Ints, waits: Ints, means: Floats) -> Floats:
     for plan in range(len(means)):
         makespans[plan] = _finish(order, first, waits, means[plan], 0.0)[-1]
     return makespans
+
+
+@kernel(f"i8[::1]({LINKS}, f8[::1])")
+def _critical_path(order: Ints, first: Ints, waits: Ints, means: Floats) -> Ints:
+    finish, path = _finish(order, first, waits, means, 0.0), np.zeros(len(order), np.int64)
+    j = place = len(order)
+    while first[j] < first[j + 1]:
+        latest = waits[first[j]]
+        for k in range(first[j], first[j + 1]):
+            latest = waits[k] if finish[waits[k]] > finish[latest] else latest
+        place -= 1
+        j = path[place] = latest
+    return path[place:]
