@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+
+from deap import tools
 
 from prtap_deap import operators
 from prtap_deap.evaluation.sample import affordable
@@ -35,6 +38,8 @@ class Guided(Search):
     def __call__(self, toolbox: Toolbox) -> Generations:
         toolbox = toolbox.preferring(
             population=operators.relaxed_population,
+            # Roulette barely tells apart plans that are within a percent of each other.
+            select=partial(tools.selTournament, tournsize=2),
             boost=operators.weighted_boosting,
             mutate_critical=operators.screened_swaps,
         )
