@@ -59,7 +59,7 @@ def _cluster(package: bytes, address: str) -> Iterator[Runner]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("a scheduler needs Dask: pip install 'prtap-deap[dask]'") from None
+        raise InputError("a scheduler needs Dask: pip install 'dask[distributed]'") from None
     try:
         client = Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
