@@ -38,9 +38,9 @@ class Driver:
         self._toolbox = Supervised(toolbox, self, start)
         self._layer, self._began = -1, perf_counter()
 
-    def run(self, strategy: Strategy, name: str) -> str:
-        """Search until something stops it, and say what did."""
-        self._evaluator.checkpoint = self._checkpoint
+    def run(self, strategy: Strategy, name: str) -> tuple[Individual, str]:
+        """Search until something stops it. Returns the best plan, and what stopped the search."""
+        self._evaluator.checkpoint, stopped_by = self._checkpoint, "strategy"
         try:
             if self._start:
                 self._toolbox.score([self._toolbox.clone(self._start)])
@@ -51,12 +51,16 @@ class Driver:
                         break
                     self._checkpoint()
         except _OutOfTime:
-            return "time limit"
+            stopped_by = "time limit"
+        except KeyboardInterrupt:
+            if self.best is None:
+                raise
+            stopped_by = "interrupt"
         finally:
             self._evaluator.checkpoint = carry_on
         if self.best is None:
             raise InputError(f"the strategy {name!r} yielded no plan")
-        return "proof" if self._is_proven() else "strategy"
+        return self.best, "proof" if stopped_by == "strategy" and self._is_proven() else stopped_by
 
     def _checkpoint(self) -> None:
         if self._evaluator.clock.expired and self.best:

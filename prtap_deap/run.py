@@ -1,13 +1,14 @@
 """The steps that solving and evaluating share: the budget, the bound and the final estimate."""
 
-import math
 import platform
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
 from functools import cache
 from importlib import import_module
 from threading import Event
 from time import perf_counter
-from typing import Any
 
 from deap import tools
 
@@ -17,49 +18,57 @@ from prtap_deap.evaluation.bounds import Bound, has_bound, statistical_bound
 from prtap_deap.evaluation.clock import Clock
 from prtap_deap.evaluation.objectives import make_objective
 from prtap_deap.evaluation.timetable import task_outcomes
-from prtap_deap.model import InputError, Instance, Result
-from prtap_deap.model.errors import check_count
+from prtap_deap.isolation import catching_interrupt, seeded
+from prtap_deap.model import Result
+from prtap_deap.model.errors import check_count, check_optional_time
 from prtap_deap.operators import Individual
-from prtap_deap.toolbox import Toolbox, make_toolbox
+from prtap_deap.toolbox import Toolbox
 
 _CLOSING_SHARE = 0.2  # of the time limit, at most, for the final estimate and the bound
 _SECONDS_AFTER_INTERRUPT = 1.0
 _LEAST_SECONDS = 0.15  # for each of the two, even if the search has overrun
 
 
+@dataclass(frozen=True)
+class Request:
+    """The arguments that `solve` and `evaluate` share."""
+
+    seed: int | None
+    time_limit: float | None
+    objective: str
+    deadline: float | None
+    bound: bool
+
+
+@contextmanager
+def running(toolbox: Toolbox, request: Request) -> Iterator["Run"]:
+    """A seeded run on a copy of the toolbox, which is afterwards as good as new."""
+    seed = secrets.randbelow(2**31) if request.seed is None else request.seed
+    check_count("the seed", seed, least=0)
+    check_optional_time("the time limit", request.time_limit)
+    with seeded(int(seed)), catching_interrupt() as interrupted:
+        try:
+            yield Run(toolbox.copy(), request, int(seed), interrupted)
+        finally:
+            toolbox.evaluator.reset(toolbox.instance)
+
+
 class Run:
-    def __init__(
-        self,
-        instance: Instance,
-        toolbox: Toolbox | None,
-        seed: int | None,
-        time_limit: float | None,
-        objective: str,
-        deadline: float | None,
-        bound: bool,
-        interrupted: Event,
-    ) -> None:
-        if seed is not None:
-            check_count("the seed", seed, least=0)
-        if time_limit is not None and not 0 < time_limit < math.inf:
-            raise InputError(f"the time limit must be a positive number, not {time_limit!r}")
-        self.began, self.clock = perf_counter(), Clock.lasting(time_limit, interrupted)
-        self.instance, self.deadline, self.interrupted = instance, deadline, interrupted
-        self.seed = secrets.randbelow(2**31) if seed is None else int(seed)
-        self.objective = make_objective(objective, deadline)
-        self.wants_bound = bound and has_bound(instance, self.objective)
-        self.settings: dict[str, Any] = {
-            "seed": self.seed,
-            "time_limit": time_limit,
+    def __init__(self, toolbox: Toolbox, request: Request, seed: int, interrupted: Event) -> None:
+        self.began, self.clock = perf_counter(), Clock.lasting(request.time_limit, interrupted)
+        self.toolbox, self.evaluator, self.instance = toolbox, toolbox.evaluator, toolbox.instance
+        self.seed, self.deadline, self.interrupted = seed, request.deadline, interrupted
+        self.objective = make_objective(request.objective, request.deadline)
+        self.wants_bound = request.bound and has_bound(self.instance, self.objective)
+        self.settings: dict[str, Any] = asdict(request) | {
+            "seed": seed,
             "objective": self.objective.name,
-            "deadline": deadline,
-            "bound": bound,
         }
-        closing = min(_CLOSING_SHARE * time_limit, appraisal_seconds(instance)) if time_limit else 0
-        self.toolbox = toolbox.copy() if toolbox else make_toolbox(instance)
-        self.evaluator = self.toolbox.evaluator
+        closing = 0.0
+        if request.time_limit:
+            closing = min(_CLOSING_SHARE * request.time_limit, appraisal_seconds(self.instance))
         search_clock = Clock(self.clock.end - closing, interrupted)
-        self.evaluator.reset(instance, self.objective, self.seed, search_clock)
+        self.evaluator.reset(self.instance, self.objective, self.seed, search_clock)
 
     def relax(self, share: float) -> None:
         """Prepare the bound first, since a search may use all the time that it is given."""
@@ -70,6 +79,8 @@ class Run:
         self, plan: Individual, start: Individual | None, stopped_by: str, logbook: tools.Logbook
     ) -> Result:
         instance, objective, evaluator = self.instance, self.objective, self.evaluator
+        if stopped_by == "interrupt":
+            self.interrupted.set()
         left = _SECONDS_AFTER_INTERRUPT if self.interrupted.is_set() else self.clock.left
         clock = Clock.lasting(max(left, _LEAST_SECONDS))
         if start and not is_clearly_better(

@@ -7,13 +7,14 @@ from deap import tools
 
 from prtap_deap import plugins
 from prtap_deap.driver import Driver, Progress
-from prtap_deap.isolation import catching_interrupt, seeded
 from prtap_deap.model import InputError, Instance, Result
 from prtap_deap.operators import Individual
 from prtap_deap.plugins import Plugin
-from prtap_deap.run import Run
+from prtap_deap.run import Request, running
 from prtap_deap.strategies import registry
-from prtap_deap.toolbox import Toolbox
+from prtap_deap.toolbox import Toolbox, make_toolbox
+
+_EVALUATION_ROUNDS = 12  # the late rounds of a proof are slow, and move the bound little
 
 
 def solve(
@@ -47,14 +48,14 @@ def solve(
         toolbox: One from `make_toolbox(instance)`, with the user's own registrations.
         progress: Called with each generation's logbook record.
     """
+    toolbox = make_toolbox(instance) if toolbox is None else toolbox
+    if getattr(toolbox, "instance", None) is not instance:
+        raise InputError("the toolbox must come from make_toolbox(instance), for this instance")
     strategy, parameters = registry.with_arguments(strategy, parameters or {})
     plugin, name = registry.find(strategy), registry.name_of(strategy)
     search = registry.configure(strategy, parameters)
     first = None if start is None else Individual(instance.encode(start))
-    if toolbox is not None and getattr(toolbox, "instance", None) is not instance:
-        raise InputError("the toolbox must come from make_toolbox(instance), for this instance")
-    with catching_interrupt() as interrupted:
-        run = Run(instance, toolbox, seed, time_limit, objective, deadline, bound, interrupted)
+    with running(toolbox, Request(seed, time_limit, objective, deadline, bound)) as run:
         for alias, choice in (operators or {}).items():
             run.toolbox.plug_in(alias, choice)
         run.settings |= {
@@ -63,18 +64,10 @@ def solve(
             "parameters": plugins.recordable(registry.defaults(plugin) | parameters),
             "operators": run.toolbox.chosen(),
         }
-        with seeded(run.seed):
-            run.relax(share=0.4)
-            driver = Driver(run.toolbox, first, progress)
-            try:
-                stopped_by = driver.run(search, name)
-            except KeyboardInterrupt:
-                if driver.best is None:
-                    raise
-                interrupted.set()
-                stopped_by = "interrupt"
-        assert driver.best
-        return run.conclude(driver.best, first, stopped_by, driver.logbook)
+        run.relax(share=0.4)
+        driver = Driver(run.toolbox, first, progress)
+        plan, stopped_by = driver.run(search, name)
+        return run.conclude(plan, first, stopped_by, driver.logbook)
 
 
 def evaluate(
@@ -88,13 +81,11 @@ def evaluate(
     bound: bool = True,
 ) -> Result:
     """Value a given plan, and bound how much better any plan could be. Arguments as in `solve`."""
-    plan = Individual(instance.encode(assignment))
-    with catching_interrupt() as interrupted:
-        run = Run(instance, None, seed, time_limit, objective, deadline, bound, interrupted)
+    toolbox, plan = make_toolbox(instance), Individual(instance.encode(assignment))
+    with running(toolbox, Request(seed, time_limit, objective, deadline, bound)) as run:
+        run.relax(share=0.8)
         if run.wants_bound:
-            with seeded(run.seed):
-                run.relax(share=0.8)
-                for _ in run.toolbox.prove(plan):
-                    pass  # the better plans that turn up serve only to tighten the bound
-        stopped_by = "time limit" if run.toolbox.evaluator.clock.expired else "strategy"
+            for _ in run.toolbox.prove(plan, rounds=_EVALUATION_ROUNDS):
+                pass  # the better plans that turn up serve only to tighten the bound
+        stopped_by = "time limit" if run.evaluator.clock.expired else "strategy"
         return run.conclude(plan, None, stopped_by, tools.Logbook())

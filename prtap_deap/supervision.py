@@ -50,13 +50,12 @@ class Supervised(Toolbox):
 
     def _watched(self, alias: str, operator: Plugin) -> Plugin:
         culprit = f"the {alias} operator {plugins.path_of(operator)!r}"
-        # Ours need no checks. A decorator may have borrowed their name, but not their identity.
-        is_ours = getattr(operator, "__globals__", {}).get("__package__") == "prtap_deap.operators"
+        is_trusted = operator is SLOTS[alias].default  # checks would cost more than these do
 
         @wraps(operator)
         def watched(*args: Any, **kwargs: Any) -> Any:
             self.evaluator.checkpoint()
-            if is_ours:
+            if is_trusted:
                 outcome = operator(*args, **kwargs)
             else:
                 with plugins.reporting(f"{culprit} failed"):

@@ -125,6 +125,8 @@ class Toolbox(base.Toolbox):
 
 def make_toolbox(instance: Instance) -> Toolbox:
     """A `deap.base.Toolbox` that holds the paper's operators, bound to the instance."""
+    if not isinstance(instance, Instance):
+        raise InputError(f"{instance!r:.60} is not an Instance; prtap_deap.read opens a file")
     return Toolbox(instance)
 
 

@@ -15,6 +15,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # A block with a file's name after its language is that file. Blocks of `text` are only shown.
 BLOCK = re.compile(r"^```(\w+)(?: (\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+COMMAND = re.compile(r"(?:^|/)prtap (.*)", re.MULTILINE)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -27,9 +28,7 @@ def test_a_pages_examples_run_and_its_links_resolve(page, prtap_command):
         elif language == "python":
             exec(code, namespace)
         elif language == "sh":
-            for command in re.findall(
-                r"(?:^|/)prtap (.*)", code.replace("\\\n", " "), re.MULTILINE
-            ):
+            for command in COMMAND.findall(code.replace("\\\n", " ")):
                 prtap_command(*shlex.split(command, comments=True))
     for target in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / target).exists(), target

@@ -40,6 +40,12 @@ def test_a_toolbox_remembers_nothing_from_one_run_to_the_next(instance):
     assert runs[0].select("avg") != runs[1].select("avg")
 
 
+def test_a_toolbox_keeps_no_spent_time_limit(instance):
+    toolbox = prtap.make_toolbox(instance)
+    prtap.solve(instance, endless, toolbox=toolbox, time_limit=0.01)
+    assert len(toolbox.score(toolbox.population(5))) == 5
+
+
 def test_the_callers_random_state_is_as_it_was(instance):
     state, numpy_state = random.getstate(), np.random.get_state()[1].tolist()  # noqa: NPY002
     prtap.solve(instance, "ga", parameters=QUICK["ga"], toolbox=prtap.make_toolbox(instance))

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from prtap_deap import InputError, Instance
-from prtap_deap.model.distributions import FAMILIES
+from prtap_deap.model.families import FAMILIES
 
 from truth import random_instance
 

@@ -56,7 +56,7 @@ def search_progress() -> Iterator[Callable[[Mapping[str, Any]], None] | None]:
     columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn()
     console = Console(stderr=True)
     with Progress(*columns, console=console, transient=True, redirect_stdout=False) as display:
-        line = display.add_task("Starting")
+        line = display.add_task("Working")
 
         def show(record: Mapping[str, Any]) -> None:
             text = f"Generation {record['gen']}, best fitness {number(record['best'], 6)}"

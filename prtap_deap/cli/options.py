@@ -78,7 +78,7 @@ def read_instance(source: str, options: Options) -> "Instance":
 
 def with_spread(instance: "Instance", distribution: Any, cv: Any) -> "Instance":
     """Override the file's distribution or its CVs, and keep what still applies of the other."""
-    from prtap_deap.model.distributions import FAMILIES
+    from prtap_deap.model.families import FAMILIES
 
     if distribution is None and cv is None:
         return instance

@@ -71,9 +71,12 @@ def evaluate(**options: Any) -> None:
     with an `assignment`.
     """
     import prtap_deap as prtap
+    from prtap_deap.cli.display import search_progress
 
     instance, plan, settings = _prepare(options)
-    _deliver(prtap.evaluate(instance, plan, **settings), options)
+    with search_progress():
+        result = prtap.evaluate(instance, plan, **settings)
+    _deliver(result, options)
 
 
 def _prepare(options: Options) -> tuple["Instance", dict[str, str], dict[str, Any]]:

@@ -31,9 +31,15 @@ class Evaluator:
     """
 
     def __init__(self, instance: Instance) -> None:
-        self.reset(instance, Mean(), seed=0, clock=Clock())
+        self.reset(instance)
 
-    def reset(self, instance: Instance, objective: Objective, seed: int, clock: Clock) -> None:
+    def reset(
+        self,
+        instance: Instance,
+        objective: Objective = Mean(),
+        seed: int = 0,
+        clock: Clock = Clock(),
+    ) -> None:
         """Begin a run, remembering nothing of an earlier one."""
         self.__dict__.clear()
         self.instance, self.objective, self.seed, self.clock = instance, objective, seed, clock

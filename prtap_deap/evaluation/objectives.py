@@ -9,6 +9,7 @@ import numpy as np
 
 from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Flags, Floats, Singles
+from prtap_deap.model.errors import check_optional_time
 
 
 class Objective(Protocol):
@@ -128,9 +129,8 @@ class Lateness:
 
 def make_objective(name: str, deadline: float | None = None) -> Objective:
     """Interpret "mean", "deadline", or a name with a level in percent such as "cvar95" or "p90"."""
-    if deadline is not None and not 0 < deadline < math.inf:
-        raise InputError(f"the deadline must be a positive time, not {deadline}")
-    word = name.strip().lower()
+    check_optional_time("the deadline", deadline)
+    word = str(name).strip().lower()
     if word == "mean":
         return Mean()
     if word == "deadline":

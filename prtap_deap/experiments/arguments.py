@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from numbers import Integral
 from os import PathLike
 from typing import Any, TypeVar
 
@@ -20,11 +19,6 @@ Source = Instance | StrPath
 Instances = Source | Iterable[Source] | Mapping[str, Source]
 Configurations = Iterable[str | Plugin] | Mapping[str, Mapping[str, Any] | str | Plugin]
 Item = TypeVar("Item")
-
-
-def check_whole(name: str, value: object, least: int, most: int) -> None:
-    if isinstance(value, bool) or not (isinstance(value, Integral) and least <= int(value) <= most):
-        raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}")
 
 
 def make_experiment(

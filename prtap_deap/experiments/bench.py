@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from statistics import fmean
 
-from prtap_deap.experiments.arguments import Configurations, Instances, check_whole, make_experiment
+from prtap_deap.experiments.arguments import Configurations, Instances, make_experiment
 from prtap_deap.experiments.comparison import Comparison, Job, Run, Summary
 from prtap_deap.experiments.experiment import Experiment
 from prtap_deap.experiments.modes import open_runner
@@ -17,7 +17,7 @@ from prtap_deap.experiments.records import (
 )
 from prtap_deap.experiments.significance import contrasts
 from prtap_deap.io.files import StrPath
-from prtap_deap.model.errors import raise_if
+from prtap_deap.model.errors import check_count, raise_if
 
 
 def compare(
@@ -48,9 +48,9 @@ def compare(
         time_limit: Seconds for a run, where a configuration has no limit of its own.
         progress: Called with the number of runs that have ended and the number of all runs.
     """
-    check_whole("runs", runs, 1, 10**6)
-    check_whole("seed", seed, 0, 2**63)
-    check_whole("jobs", jobs, 1, 4096)
+    check_count("runs", runs, 1, 10**6)
+    check_count("seed", seed, 0, 2**63)
+    check_count("jobs", jobs, 1, 4096)
     experiment = make_experiment(instances, configurations, objective, deadline, time_limit)
     wanted = [
         Job(name, label, int(seed) + k)

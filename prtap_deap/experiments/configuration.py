@@ -1,18 +1,16 @@
 """One way of solving: checked, with its plug-ins loaded, and described for the records."""
 
 import json
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from numbers import Real
 from typing import Any
 
 from prtap_deap import plugins
 from prtap_deap.experiments.digest import digest
 from prtap_deap.isolation import seeded
 from prtap_deap.model import Instance
-from prtap_deap.model.errors import raise_if, unknown
+from prtap_deap.model.errors import check_optional_time, raise_if, unknown
 from prtap_deap.plugins import Plugin
 from prtap_deap.strategies import registry
 from prtap_deap.toolbox import make_toolbox
@@ -68,10 +66,8 @@ def _check_kinds(settings: Mapping[str, Any]) -> None:
     for choice in (settings["strategy"], *settings["operators"].values()):
         if not (isinstance(choice, str) or callable(choice)):
             problems.append(f"a strategy or an operator is text or a function, not {choice!r:.60}")
-    limit = settings["time_limit"]
-    if limit is not None and not (isinstance(limit, Real) and 0 < float(limit) < math.inf):
-        problems.append(f"the time limit must be a positive number, not {limit!r}")
     raise_if(problems)
+    check_optional_time("the time limit", settings["time_limit"])
 
 
 def _rehearse(

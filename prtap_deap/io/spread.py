@@ -3,7 +3,7 @@
 from prtap_deap.io.grid import Column
 from prtap_deap.io.numerals import Numerals
 from prtap_deap.model import InputError
-from prtap_deap.model.distributions import family_and_cv
+from prtap_deap.model.families import family_and_cv
 
 _UNSET = ("", "-", "–", "—", "n/a")
 

@@ -1,8 +1,9 @@
 """The one error for bad input, and help with wording it."""
 
+import math
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
-from numbers import Integral
+from numbers import Integral, Real
 
 MOST_SHOWN = 50
 
@@ -45,9 +46,15 @@ def quoted(names: Iterable[str], most: int = 12) -> str:
     return ", ".join(shown[:most]) + more
 
 
-def check_count(name: str, value: object, least: int = 1) -> None:
-    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
-        raise InputError(f"{name} must be a whole number from {least}, not {value!r}")
+def check_count(name: str, value: object, least: int = 1, most: float = math.inf) -> None:
+    if isinstance(value, bool) or not (isinstance(value, Integral) and least <= int(value) <= most):
+        top = f" to {most:,}" if most < math.inf else ""
+        raise InputError(f"{name} must be a whole number from {least}{top}, not {value!r}")
+
+
+def check_optional_time(name: str, value: object) -> None:
+    if value is not None and not (isinstance(value, Real) and 0 < float(value) < math.inf):
+        raise InputError(f"{name} must be a positive number, not {value!r}")
 
 
 def check_share(name: str, value: float) -> None:
