@@ -45,7 +45,7 @@ class Driver:
             if self._start:
                 self._toolbox.score([self._toolbox.clone(self._start)])
             with plugins.reporting(f"the strategy {name!r} failed"):
-                for step in strategy(self._toolbox):
+                for step in strategy(self._toolbox) or ():
                     self._record(as_generation(step), name)
                     if self._is_proven():
                         break

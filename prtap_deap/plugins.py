@@ -15,6 +15,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+
 from prtap_deap.model.errors import InputError, raise_if, unknown
 
 Plugin = Callable[..., Any]
@@ -26,6 +28,8 @@ _FILE_PREFIX = "_prtap_plugin_"
 def load(kind: str, path: str) -> Plugin:
     """Import `package.module:name` or `file.py:name`."""
     source, _, name = path.rpartition(":")
+    if "<" in name:
+        raise InputError(f"the {kind} {path!r} is a lambda, nested or decorated, and has no path")
     with reporting(f"the {kind} {path!r} could not be loaded"):
         module = _run_file(Path(source)) if source.endswith(".py") else _import(source)
         if not hasattr(module, name.partition(".")[0]):
@@ -164,6 +168,7 @@ def _misfit(value: Any, default: Any) -> str | None:
 
 
 def _written(value: object) -> str:
+    value = value.item() if isinstance(value, np.generic) else value
     return repr(value) if _is_literal(value) else f"<{type(value).__name__}>"
 
 

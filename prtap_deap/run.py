@@ -9,6 +9,7 @@ from functools import cache
 from importlib import import_module
 from threading import Event
 from time import perf_counter
+from typing import Any
 
 from deap import tools
 

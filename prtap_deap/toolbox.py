@@ -113,6 +113,8 @@ class Toolbox(base.Toolbox):
         """Register an operator that may be given as text: `name` or `module:name(key=value)`."""
         if alias not in SLOTS:
             raise InputError(unknown("operator slot", alias, SLOTS))
+        if not (isinstance(choice, str) or callable(choice)):
+            raise InputError(f"the {alias} operator must be text or a function, not {choice!r:.60}")
         name, arguments = plugins.split_arguments(choice) if isinstance(choice, str) else ("", {})
         operator = _find(name) if isinstance(choice, str) else choice
         parameters = plugins.parameters_of(operator).values()

@@ -79,6 +79,8 @@ def test_options_override_the_toml_file(prtap_command):
     assert (settings["strategy"], settings["seed"]) == ("hga", 4)
     assert settings["parameters"].items() >= {"generations": 2, "patience": 1}.items()
     assert settings["operators"] == {"mate": "deap.tools.crossover:cxOrdered"}
+    other = prtap_command("solve", "paper-10-large", "--config", "run.toml", "--strategy", "guided")
+    assert "guided, seed 3" in other.stdout
 
 
 @pytest.mark.parametrize(

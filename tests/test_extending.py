@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from deap import algorithms, base, tools
 
@@ -151,7 +152,8 @@ def test_a_broken_operator_is_named(alias, operator, message):
     ("strategy", "message"),
     [
         (lambda toolbox: iter(()), "yielded no plan"),
-        (lambda toolbox: None, "the strategy .* failed: TypeError"),
+        (lambda toolbox: None, "yielded no plan"),
+        (lambda toolbox: 1 / 0, "the strategy .* failed: ZeroDivisionError"),
         (lambda toolbox: iter([toolbox.individual()]), "must yield lists of individuals"),
         (lambda toolbox: iter([[[0] * 10]]), "the strategy .* not a permutation"),
     ],
@@ -171,6 +173,13 @@ def test_a_broken_strategy_is_named(strategy, message):
 )
 def test_arguments_in_text(text, name, arguments):
     assert split_arguments(text) == (name, arguments)
+
+
+def test_a_numpy_argument_is_recorded_as_a_plain_number():
+    toolbox = prtap.make_toolbox(INSTANCE)
+    toolbox.register("mutate", tools.mutShuffleIndexes, indpb=np.float64(0.2))
+    result = prtap.solve(INSTANCE, "ga", toolbox=toolbox, parameters=QUICK["ga"])
+    assert prtap.solve(INSTANCE, **result.settings).assignment == result.assignment
 
 
 def test_arguments_in_text_are_never_run():

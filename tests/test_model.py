@@ -41,6 +41,8 @@ ONES = [[1, 1, 1]] * 3
             {},
             "the 2 tasks 'Weld', 'Paint' can be done by only 1 worker: 'Welder'",
         ),
+        (ONES, [], {"tasks": set("abc")}, "give the tasks as a list"),
+        ([{"Cut": 1}] * 3, [], {"tasks": None}, "there are no tasks"),
         (ONES, [], {"headcount": {"Welder": 0}}, "the headcount of 'Welder'"),
         (ONES, [], {"headcount": {"Welder": 10**9}}, "workers are too many"),
         (ONES, [], {"distribution": "lognormel"}, "did you mean 'lognormal'?"),
@@ -87,6 +89,11 @@ def test_a_graph_and_an_edge_list_give_the_same_instance():
     assert Instance(ONES, nx.DiGraph(links), **NAMES).fingerprint() == listed.fingerprint()
     with pytest.raises(InputError, match="must be directed"):
         Instance(ONES, nx.Graph(links), **NAMES)
+
+
+def test_a_masked_cell_is_an_impossible_pair():
+    table = np.ma.masked_equal([[1, 0], [3, 4]], 0)
+    assert Instance(table).mean_times.tolist() == [[1, math.inf], [3, 4]]
 
 
 def test_a_worker_may_stand_for_several_people():

@@ -153,6 +153,15 @@ def test_the_mean_and_the_tail_each_get_their_own_plan(strategy, objective, work
     assert result.assignment["risky"] == worker_of_risky
 
 
+@pytest.mark.parametrize(("deadline", "chance"), [(1, 1), (1000, 0)])
+def test_a_deadline_that_decides_nothing_leaves_it_to_the_mean_and_is_not_exact(deadline, chance):
+    instance = Instance([[9, 2], [7, 9]], [(0, 1)], cv=[0.25, 0.05])
+    result = prtap.solve(instance, objective="deadline", deadline=deadline, seed=1)
+    assert (result.assignment, result.objective_value) == ({"0": "1", "1": "0"}, chance)
+    assert result.objective_error > 0
+    assert "exact" not in str(result)
+
+
 @pytest.mark.parametrize(
     ("strategy", "message"),
     [

@@ -1,5 +1,7 @@
 """`prtap solve` and `prtap evaluate`."""
 
+import sys
+from contextlib import redirect_stdout
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -48,7 +50,7 @@ def solve(**options: Any) -> None:
     instance, plan, settings = _prepare(options)
     if plan:
         settings["start"] = plan
-    with search_progress() as progress:
+    with search_progress() as progress, redirect_stdout(sys.stderr):  # a plug-in may print
         result = prtap.solve(instance, progress=progress, **settings)
     _deliver(result, options)
 

@@ -11,6 +11,8 @@ from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Flags, Floats, Singles
 from prtap_deap.model.errors import check_optional_time
 
+_TIE_BREAK = 1e-4  # far below any sample's resolution of a chance
+
 
 class Objective(Protocol):
     @property
@@ -112,19 +114,24 @@ class Lateness:
     convex = False
 
     def fitness(self, makespans: Singles) -> Floats:
-        # A soft step with long tails still ranks plans that are never late, or always.
-        return np.asarray((0.5 + np.arctan(self._overrun(makespans)) / np.pi).mean(axis=1))
+        # Among plans that are never late, or always, the one with the lower mean wins.
+        mean = Mean().fitness(makespans)
+        late = self._soft_step(makespans)[0].mean(axis=1)
+        return np.asarray(late + _TIE_BREAK * mean / (mean + self.deadline))
 
     def weights(self, makespans: Singles) -> Floats:
-        slope = 1 / (1 + self._overrun(makespans) ** 2)
+        late, width = self._soft_step(makespans)
+        slope = late * (1 - late) / width + _TIE_BREAK / (makespans.mean() + self.deadline)
         return np.asarray(slope / slope.sum())
 
     def estimate(self, makespans: Floats) -> tuple[float, float]:
-        return Mean().estimate(is_late(makespans, self.deadline).astype(float))
+        late, count = int(is_late(makespans, self.deadline).sum()), len(makespans)
+        doubted = (late + 1) / (count + 2)  # no sample shows that a chance is exactly 0 or 1
+        return late / count, math.sqrt(doubted * (1 - doubted) / count) if np.ptp(makespans) else 0
 
-    def _overrun(self, makespans: Singles) -> Floats:
+    def _soft_step(self, makespans: Singles) -> tuple[Floats, Floats]:
         width = 0.05 * makespans.std(axis=-1, keepdims=True, dtype=float) + 1e-6 * self.deadline
-        return np.asarray((makespans - self.deadline) / width)
+        return 0.5 + 0.5 * np.tanh((makespans - self.deadline) / (2 * width)), width
 
 
 def make_objective(name: str, deadline: float | None = None) -> Objective:

@@ -41,7 +41,7 @@ _COMMON = (
     "|expected|optimistic|pessimistic|likely|fastest|slowest|minimum|maximum|cycle|takt|setup"
     "|start|finish|end|due|slack|float|row|line|index|seq|sequence|order|rank|level|outline|phase"
     "|stage|station|department|area|group|type|category|status|complete|weight|unit|piece|part"
-    "|item|batch|size|tool|material|skill|required|needed|name)s?"
+    "|item|batch|size|crew|center|centre|variability|tool|material|skill|required|needed|name)s?"
 )
 # These count only beside one another or the above: "Std dev" is no worker, but "Dev" and "Per" are.
 _QUALIFIER = "std|dev|est|min|max|best|worst|case|most|lead|early|late|day|lot|per|of|in"
@@ -66,6 +66,7 @@ _PATTERNS = {
 }
 _TOTAL = (
     r"(grand |sub ?)?totals?( time| hours| minutes| duration| per \w+)?|sum|average|avg|mean|σ|∑"
+    r"|head ?count|(hourly |labou?r )?(rate|wage|cost)s?( per \w+)?"
 )
 
 

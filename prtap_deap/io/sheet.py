@@ -20,6 +20,7 @@ from prtap_deap.model.arrays import Floats
 from prtap_deap.model.errors import quoted, raise_if
 from prtap_deap.model.graph import Graph
 from prtap_deap.model.limits import MAX_TASKS, check_size
+from prtap_deap.model.text import counted
 
 Roles = Mapping[Role, list[Column]]
 
@@ -69,6 +70,9 @@ class _SheetReader:
         numeric = [column.cells for column in (*workers, cvs) if column]
         numerals = Numerals(numeric, decimal, self.grid.delimiter)
         distribution, cv = read_spread(families, cvs, numerals, self.problems)
+        if cvs and not families and any(cvs.cells) and (blank := cvs.cells.count("")):
+            some = counted(blank, "task")
+            self.notes.append(f"no {cvs.heading!r} for {some}: the default applies")
         workers, times = self._times(workers, numerals, keys[0].only(rows))
         people = self._people(workers)
         self._note_ignored(rest, used={*workers, families, cvs})
@@ -95,7 +99,7 @@ class _SheetReader:
             headings = quoted(cell[:40] for cell in self.grid.rows[self.header.row] if cell)
             self.problems.append(
                 f"{self.grid}, row {self.header.row + 1}: none of the headings {headings} is"
-                " 'predecessors'; add that column, empty if no task waits for another, or give"
+                " 'predecessors' (in English); add that column, empty if no task waits for another, or give"
                 " the links in a second sheet or with --precedence"
             )
             if self.header.workers_down:  # only a guess, so further problems could mislead

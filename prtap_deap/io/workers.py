@@ -15,6 +15,7 @@ from prtap_deap.io.numerals import CLOCK, Numerals, clock_minutes
 from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Floats
 from prtap_deap.model.limits import MAX_TIME
+from prtap_deap.model.text import counted
 from prtap_deap.model.validation import time_fault
 
 IMPOSSIBLE = {"", "-", "--", "–", "—", "−", "x", "×", "n/a", "na", "n.a.", "inf", "infinity", "∞"}
@@ -69,6 +70,8 @@ def read_times(
                 if len(problems) < _MOST_FAULTS:
                     problems.append(column.fault(index, error))
         row[:] = times
+    if zeros := int((table == 0).sum()):
+        notes.append(f"read 0 as no time at all in {counted(zeros, 'cell')} ('cannot do' is empty)")
     if any(":" in "".join(column.cells) for column in workers):
         problems += _mixed_forms(workers, table)[:_MOST_FAULTS]
         notes.append("read times with a colon as hours:minutes, so results are in minutes")

@@ -24,8 +24,8 @@ class Instance:
     """Tasks, workers, the links between tasks, and how long each worker takes on each task.
 
     Args:
-        mean_times: A row per worker and a column per task. `None` or infinity marks a task that
-            the worker cannot do.
+        mean_times: A row per worker and a column per task. `None`, infinity or a mask marks a task
+            that the worker cannot do.
         precedence: A directed networkx graph, or (first, then) pairs, of task names.
         tasks, workers: Names in the table's order. The default is "0", "1", and so on.
         name: What results and reports call the instance.
@@ -53,6 +53,8 @@ class Instance:
         cv: Any = None,
         notes: Iterable[str] = (),
     ) -> None:
+        if isinstance(mean_times, np.ma.MaskedArray):
+            mean_times = mean_times.astype(float).filled(np.inf)
         rows = mean_times if isinstance(mean_times, list | tuple) else np.asarray(mean_times)
         if (isinstance(rows, np.ndarray) and rows.ndim != 2) or not len(rows):
             raise InputError("the table of times needs a row per worker and a column per task")
@@ -99,6 +101,8 @@ class Instance:
 
     def encode(self, assignment: Mapping[str, str]) -> list[int]:
         """The permutation of all workers for an assignment, which must be complete and legal."""
+        if not hasattr(assignment, "items"):
+            raise InputError(f"an assignment maps task names to workers, unlike {assignment!r:.60}")
         column = {task: j for j, task in enumerate(self.tasks)}
         row = {worker: i for i, worker in enumerate(self.workers)}
         problems: list[str] = []

@@ -115,7 +115,7 @@ class Result(Outcome):
             facts["Notes"] = "; ".join(self.instance.notes)
         facts["Expected finish"] = _with_error(self.expected_makespan, self.standard_error)
         if self.objective != "mean":
-            value = _with_error(self.objective_value, self.objective_error)
+            value = self._score(self)
             facts["Objective"] = f"{self.objective_label}: {value}"
         facts["Percentiles"] = ", ".join(f"{p} {number(v)}" for p, v in self.percentiles.items())
         if self.on_time_probability is not None:
@@ -124,7 +124,7 @@ class Result(Outcome):
         facts["Status"] = self._verdict()
         if self.start:
             changed = len(self.assignment.items() - self.start.assignment.items())
-            before = _with_error(self.start.objective_value, self.start.objective_error)
+            before = self._score(self.start)
             facts["Starting plan"] = f"{self.objective_label} {before}; tasks changed: {changed}"
         if self.unassigned:
             facts["Unassigned"] = ", ".join(self.unassigned)
@@ -134,6 +134,13 @@ class Result(Outcome):
             f"{f', stopped by the {self.stopped_by}' if cut else ''}"
         )
         return {label: printable(text) for label, text in facts.items()}
+
+    def _score(self, outcome: Outcome) -> str:
+        if self.objective == "deadline":
+            return chance(outcome.objective_value, self)
+        if outcome.objective_error or self.objective == "mean" or self.is_certain:
+            return _with_error(outcome.objective_value, outcome.objective_error)
+        return f"{number(outcome.objective_value, 5)} (estimated)"  # such as from few given cases
 
     def _verdict(self) -> str:
         if self.status == "optimal":

@@ -15,6 +15,8 @@ from prtap_deap.model.text import counted
 
 
 def checked_names(kind: str, given: Iterable[object], problems: list[str]) -> tuple[str, ...]:
+    if isinstance(given, str | set | frozenset):
+        problems.append(f"give the {kind}s as a list, in the table's order")
     names = tuple(str(name) for name in given)
     if not names:
         problems.append(f"there are no {kind}s")
@@ -39,7 +41,7 @@ def checked_table(
         return table
     for i, (worker, row) in enumerate(zip(workers, rows, strict=True)):
         size = len(row) if isinstance(row, list | tuple | np.ndarray) else 0
-        if size != len(tasks):
+        if size != len(tasks) or not size:
             problems.append(
                 f"worker {worker!r} has {counted(size, 'time')} for {counted(len(tasks), 'task')}"
             )
@@ -52,6 +54,7 @@ def checked_table(
                 problems.append(
                     f"worker {worker!r}, task {tasks[j]!r}: the time {cell!r:.40}"
                     f" {time_fault(table[i, j])}"
+                    f"{'; None marks an impossible pair' if cell != cell else ''}"
                 )
     return table
 

@@ -274,3 +274,18 @@ def test_problems_in_the_papers_shape(save, refusal):
     assert "plant.csv, row 4, column C ('Weld'): '9..' is not a number" in message
     assert "links.csv, row 4, column B: unknown task 'Saw'" in message
     assert "links.csv, row 5, column B: the link with 'Weld' lacks its other task" in message
+
+
+def test_zeros_blank_spreads_and_rows_about_workers_are_noted(tmp_path):
+    path = tmp_path / "plant.csv"
+    path.write_text(
+        "task,after,cv,A,B,Crew\nCut,,0.1,4,0,2\nWeld,Cut,,7,6,3\nHourly rate,,,40,35,\n"
+    )
+    instance = read(path)
+    assert instance.mean_times.tolist() == [[4, 7], [0, 6]]
+    assert set(instance.notes) == {
+        "not read as tasks: 'Hourly rate'",
+        "no 'cv' for 1 task: the default applies",
+        "read 0 as no time at all in 1 cell ('cannot do' is empty)",
+        "ignored columns: 'Crew'",
+    }
