@@ -56,11 +56,11 @@ def cp_sat(instance: Instance, seconds: float) -> list[int]:
     return np.argmax([[solver.value(taken) for taken in row] for row in takes], axis=0).tolist()
 
 
-def sample_average_milp(instance: Instance, seconds: float, scenarios: int = 100) -> list[int]:
+def sample_average_milp(instance: Instance, seconds: float) -> list[int]:
     """The least mean makespan over a sample, in HiGHS. SciPy passes it no starting plan."""
     tasks, workers, graph = len(instance.tasks), len(instance.workers), instance.graph
-    if instance.distribution.family == "fixed":
-        scenarios = 1
+    # Larger instances get fewer scenarios, to give it a chance of a plan in the time.
+    scenarios = 1 if instance.distribution.family == "fixed" else min(100, 6000 // tasks)
     factors = instance.distribution.draw(np.random.default_rng(0), (1, tasks, scenarios))[0].T
     factors = factors / factors.mean(axis=0)  # matching the means removes much of the noise
     # A row for each link, each first task and each last task; node number `tasks` is the end.

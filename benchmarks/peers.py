@@ -58,5 +58,5 @@ def row(tasks: int, times: str, spread: str, seconds: float) -> list[object]:
 
 
 if __name__ == "__main__":
-    limit = float(sys.argv[1]) if len(sys.argv) > 1 else 20
+    limit = float(sys.argv[1]) if len(sys.argv) > 1 else 10
     print_table(["Tasks", "Table", "Times", *METHODS], (row(*case, limit) for case in CASES))

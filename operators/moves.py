@@ -1,10 +1,11 @@
-"""Try small changes to a plan, for the operators that never make it worse."""
+"""Small changes to a plan that never make it worse."""
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from prtap_deap.evaluation.evaluator import Evaluator
+from prtap_deap.model import Instance
 from prtap_deap.operators.individual import Individual
 
 Move = Mapping[int, int]  # position to worker, among positions that only trade workers
@@ -42,6 +43,15 @@ def cycles(plan: Sequence[int], target: Sequence[int], tasks: int) -> list[Move]
         if len(move) > 1:
             moves.append(move)
     return moves
+
+
+def align(individual: Individual, start: Sequence[int], instance: Instance) -> None:
+    """Undo changes that only exchange equal people and so gain nothing."""
+    for task in range(len(instance.tasks)):
+        now, before = individual[task], start[task]
+        if now != before and np.array_equal(*instance.mean_times[[now, before]]):
+            other = individual.index(before)
+            individual[task], individual[other] = before, now
 
 
 def _moved(plan: Sequence[int], move: Move) -> list[int]:

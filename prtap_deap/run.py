@@ -23,6 +23,7 @@ from prtap_deap.isolation import catching_interrupt, seeded
 from prtap_deap.model import Result
 from prtap_deap.model.errors import check_count, check_optional_time
 from prtap_deap.operators import Individual
+from prtap_deap.operators.moves import align
 from prtap_deap.toolbox import Toolbox
 
 _CLOSING_SHARE = 0.2  # of the time limit, at most, for the final estimate and the bound
@@ -88,6 +89,8 @@ class Run:
             instance, objective, plan, start, self.seed, clock.share(0.3)
         ):
             plan = start
+        elif start:
+            align(plan, start, instance)
         tasks = task_outcomes(instance, plan, self.seed, clock.share(0.05))
         sampled_bound = self.wants_bound and not evaluator.exact
         appraisal = Appraisal(

@@ -125,6 +125,13 @@ def test_a_starting_plan_is_never_made_worse_even_by_a_misled_search(distributio
     assert result.expected_makespan == result.start.expected_makespan
 
 
+def test_equal_people_keep_their_starting_tasks():
+    times, people = [[1, 1, 1, 1], [9, 9, 9, 9]], {"workers": ["A", "B"], "headcount": {"A": 4}}
+    start = {"0": "A #3", "1": "B", "2": "A #1", "3": "A #4"}
+    result = prtap.solve(Instance(times, **people), start=start, seed=1)
+    assert result.assignment == start | {"1": "A #2"}
+
+
 def test_a_poor_starting_plan_is_improved_and_reported(instance):
     poor = prtap.solve(instance, "ga(layers=[[2, 2, 0]])", seed=1, bound=False)
     result = prtap.solve(instance, start=poor.assignment, seed=2, parameters=QUICK["guided"])

@@ -99,8 +99,8 @@ class _SheetReader:
             headings = quoted(cell[:40] for cell in self.grid.rows[self.header.row] if cell)
             self.problems.append(
                 f"{self.grid}, row {self.header.row + 1}: none of the headings {headings} is"
-                " 'predecessors' (in English); add that column, empty if no task waits for another, or give"
-                " the links in a second sheet or with --precedence"
+                " 'predecessors' (in English); add that column, empty if no task waits for"
+                " another, or give the links in a second sheet or with --precedence"
             )
             if self.header.workers_down:  # only a guess, so further problems could mislead
                 raise_if(self.problems)
