@@ -11,9 +11,9 @@ CASES = [  # tasks, spread, seconds
     (30, "exponential", 1),
     (120, "exponential", 2),
     (300, "exponential", 3),
-    (1000, "exponential", 10),
+    (1000, "exponential", 8),
     (120, "CV 0.1", 2),
-    (120, "fixed", 6),
+    (120, "fixed", 5),
 ]
 DEPTH_ONLY = {"patience": 10**6, "depth_boost": 0.5, "depth_mutate": 0.4}
 VARIANTS = {
