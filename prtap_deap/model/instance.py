@@ -54,7 +54,7 @@ class Instance:
         notes: Iterable[str] = (),
     ) -> None:
         if isinstance(mean_times, np.ma.MaskedArray):
-            mean_times = mean_times.astype(float).filled(np.inf)
+            mean_times = np.ma.filled(mean_times.astype(float), np.inf)
         rows = mean_times if isinstance(mean_times, list | tuple) else np.asarray(mean_times)
         if (isinstance(rows, np.ndarray) and rows.ndim != 2) or not len(rows):
             raise InputError("the table of times needs a row per worker and a column per task")
