@@ -103,7 +103,6 @@ def sample_average_milp(instance: Instance, seconds: float) -> list[int]:
 def pymoo_ga(instance: Instance, seconds: float) -> list[int]:
     """pymoo's permutation GA, scored in batches by our own kernel on 2,048 scenarios."""
     from pymoo.algorithms.soo.nonconvex.ga import GA
-    from pymoo.core.duplicate import HashDuplicateElimination
     from pymoo.core.problem import Problem
     from pymoo.operators.crossover.ox import OrderCrossover
     from pymoo.operators.mutation.inversion import InversionMutation
@@ -122,7 +121,7 @@ def pymoo_ga(instance: Instance, seconds: float) -> list[int]:
         sampling=np.array([hungarian(instance), *(rng.permutation(size) for _ in range(99))]),
         crossover=OrderCrossover(),
         mutation=InversionMutation(),
-        eliminate_duplicates=HashDuplicateElimination(lambda each: each.X.tobytes()),
+        eliminate_duplicates=True,
     )
     algorithm.setup(Assignment(n_var=size, xl=0, xu=size - 1, vtype=int), seed=0)
     while perf_counter() - began < seconds:
