@@ -11,7 +11,7 @@ from time import perf_counter
 from measuring import print_table
 
 PRTAP = [sys.executable, "-m", "prtap_deap"]
-CASES = [(100, None), (300, None), (1000, 30), (3000, 30), (3000, 300)]  # tasks, time limit
+CASES = [(100, None), (300, None), (1000, 30), (3000, 30)]  # tasks, time limit
 
 
 def row(tasks: int, limit: float | None, folder: Path) -> list[object]:

@@ -41,15 +41,17 @@ def relaxed_population(n: int, evaluator: Evaluator) -> list[Individual]:
     """Round the best fractional plan to nearby whole ones, each in a slightly different way."""
     relaxation = evaluator.relaxation
     relaxation.refine(evaluator.clock.share(0.5))
+    latest = [Individual(relaxation.answers[-1].tolist())]
     if evaluator.clock.expired:
-        return [Individual(relaxation.answers[-1].tolist())]
+        return latest
     gradient, curvature = evaluator.slopes(relaxation.point)
 
     def rounded() -> Individual:
         pull = np.array([random.lognormvariate(-0.2, 0.5) for _ in gradient])
         return Individual(evaluator.reassign(relaxation.point, gradient, curvature * pull).tolist())
 
-    return _repeat(rounded, n, evaluator.clock.share(0.5))
+    # Where the relaxation is nearly whole, its own answer can beat every rounding.
+    return (_repeat(rounded, max(1, n - 1), evaluator.clock.share(0.5)) + latest)[:n]
 
 
 def _repeat(make: Callable[[], Individual], n: int, clock: Clock) -> list[Individual]:

@@ -141,6 +141,13 @@ def test_the_guided_operators_improve_random_plans_and_worsen_none(operator):
     assert improved == 20
 
 
+@pytest.mark.parametrize("cv", [0, 0.1])
+def test_rounding_gives_no_slow_worker_to_a_task_that_was_far_from_critical(cv):
+    toolbox = prtap.make_toolbox(prtap.generate(60).with_distribution(cv=cv))
+    values = toolbox.evaluator.values(operators.relaxed_population(4, toolbox.evaluator))
+    assert values.max() < 1.05 * toolbox.evaluator.relaxation.floor
+
+
 def test_cycles_are_separate_moves_that_add_up_to_the_target():
     for _ in range(200):
         plan, target = random.sample(range(9), 9), random.sample(range(9), 9)

@@ -19,6 +19,7 @@ from prtap_deap.model.instance import Plan
 
 _FIRST_SCENARIOS = 2048
 _REMEMBERED_TIMES = 2**22
+_LEAST_CURVATURE = 0.02
 _LOOK_AHEAD = 0.2  # the share by which a task is slowed to measure its curvature
 
 
@@ -88,8 +89,10 @@ class Evaluator:
             self.evaluations += 1
             gradient = self._judge.gradient(means)
             rises = _LOOK_AHEAD * np.maximum(means, 0.1 * means.mean() or 1)
-            curvature = (self._guide.gradient_ahead(means, rises) - gradient).clip(0) / rises
-            self._slopes[key] = gradient, curvature
+            curvature = (self._guide.gradient_ahead(means, rises) - gradient) / rises
+            # A task that is far from critical must not look free to take any worker, however slow.
+            least = _LEAST_CURVATURE * gradient.mean() / (means.mean() or 1)
+            self._slopes[key] = gradient, curvature.clip(least)
         return self._slopes[key]
 
     def reassign(self, means: Floats, gradient: Floats, curvature: Floats) -> Ints:
