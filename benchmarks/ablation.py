@@ -1,12 +1,13 @@
 """What each part of `guided` adds: how much longer its plans take without that part."""
 
 from statistics import fmean
+from typing import Any
 
 import prtap_deap as prtap
 
 from measuring import generated, print_table
 
-SEEDS = 3
+SEEDS, SMALL_INSTANCES = 3, 20
 CASES = [  # tasks, spread, seconds
     (30, "exponential", 1),
     (120, "exponential", 2),
@@ -34,5 +35,29 @@ def row(tasks: int, spread: str, seconds: float) -> list[object]:
     return [tasks, spread, seconds, f"{whole:.3f}", *(f"{v / whole - 1:+.3%}" for v in others)]
 
 
+def tally(spread: str) -> list[object]:
+    """On many small instances, without a limit or a proof: how often is the variant worse?"""
+    instances = [generated(40, "skill", spread, seed) for seed in range(SMALL_INSTANCES)]
+    values = {
+        name: [_value(instance, variant) for instance in instances]
+        for name, variant in VARIANTS.items()
+        if name != "no proof"
+    }
+    whole, cells = values.pop("guided"), []
+    for theirs in values.values():
+        changes = [value / ours - 1 for value, ours in zip(theirs, whole, strict=True)]
+        worse, better = sum(c > 1e-6 for c in changes), sum(c < -1e-6 for c in changes)
+        cells.append(f"{fmean(changes):+.3%} ({worse} worse, {better} better)")
+    return [spread, *cells]
+
+
+def _value(instance: prtap.Instance, variant: dict[str, Any]) -> float:
+    """One seed means the same fresh scenarios for every variant."""
+    settings = variant | {"parameters": variant.get("parameters", {}) | {"prove": False}}
+    return prtap.solve(instance, seed=1, bound=False, **settings).expected_makespan
+
+
 if __name__ == "__main__":
+    print_table(["Times", *list(VARIANTS)[1:-1]], map(tally, ("exponential", "fixed")))
+    print()
     print_table(["Tasks", "Times", "Seconds", *VARIANTS], (row(*case) for case in CASES))
