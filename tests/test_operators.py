@@ -144,7 +144,7 @@ def test_the_guided_operators_improve_random_plans_and_worsen_none(operator):
 @pytest.mark.parametrize("cv", [0, 0.1])
 def test_rounding_gives_no_slow_worker_to_a_task_that_was_far_from_critical(cv):
     evaluator = prtap.make_toolbox(prtap.generate(120).with_distribution(cv=cv)).evaluator
-    values = evaluator.values(operators.relaxed_population(4, evaluator))
+    values = evaluator.values(operators.relaxed_population(4, evaluator)[:-1])  # the roundings
     assert values.max() < 1.03 * evaluator.values_of(evaluator.relaxation.point[None])
 
 
