@@ -115,12 +115,15 @@ class Toolbox(base.Toolbox):
             raise InputError(unknown("operator slot", alias, SLOTS))
         if not (isinstance(choice, str) or callable(choice)):
             raise InputError(f"the {alias} operator must be text or a function, not {choice!r:.60}")
-        name, arguments = plugins.split_arguments(choice) if isinstance(choice, str) else ("", {})
-        operator = _find(name) if isinstance(choice, str) else choice
+        if isinstance(choice, str):
+            name, arguments = plugins.split_arguments(choice)
+            operator = _find(name)
+        else:
+            name, arguments, operator = plugins.path_of(choice), {}, choice
         parameters = plugins.parameters_of(operator).values()
         settings = [p for p in parameters if p.name not in plugins.SUPPLIED]
         if not any(p.kind is p.VAR_POSITIONAL for p in settings):
-            owner = f"the operator {name or plugins.path_of(operator)!r}"
+            owner = f"the operator {name!r}"
             plugins.check_arguments(owner, settings[SLOTS[alias].inputs :], arguments)
         self.register(alias, operator, **arguments)
 

@@ -33,7 +33,7 @@ def settings_from(path: str | None, options: Options) -> dict[str, Any]:
     given = {key: options[key] for key in _KEYS if options.get(key) is not None}
     if "distribution" in given:  # the file's CV belongs to the file's distribution
         settings.pop("cv", None)
-    if given.get("strategy") not in (None, settings.get("strategy", given.get("strategy"))):
+    if "strategy" in given and "strategy" in settings and given["strategy"] != settings["strategy"]:
         settings.pop("parameters", None)  # likewise
     parameters = {key: _value(text) for key, text in _pairs("--param", options.get("param", ()))}
     operators = dict(_pairs("--operator", options.get("operator", ())))

@@ -19,9 +19,8 @@ class Judge(Protocol):
 
 
 def exact_judge(instance: Instance, objective: Objective) -> Judge | None:
-    if (
-        instance.distribution.family == "fixed"
-    ):  # every objective then ranks plans by their one makespan
+    if instance.distribution.family == "fixed":
+        # Every objective then ranks plans by their one makespan.
         return FixedTimes(instance.graph, softness=0.01)
     if instance.distribution.family == "exponential" and isinstance(objective, Mean):
         return markov_chain(instance.graph)
