@@ -14,7 +14,7 @@ from prtap_deap.evaluation.clock import Clock
 from prtap_deap.evaluation.estimate import Estimate
 from prtap_deap.evaluation.objectives import Mean
 from prtap_deap.evaluation.seeds import Purpose
-from prtap_deap.model.assignment import plan_of
+from prtap_deap.model.numbering import plan_of
 from prtap_deap.model.plan import Plan
 from prtap_deap.problems.kinds import make_problem
 

@@ -17,7 +17,7 @@ from prtap_deap.evaluation.scenarios import Drawn
 from prtap_deap.evaluation.threads import set_threads
 from prtap_deap.report import write_report
 
-from measuring import generated, print_table, seconds
+from measuring import crew, generated, print_table, seconds
 
 
 def kernel_speed(plans: int = 50, scenarios: int = 2048) -> str:
@@ -66,6 +66,9 @@ def rows(folder: Path) -> Iterator[tuple[str, str]]:
     for name in ("paper-10-small", "paper-10-large"):
         search = partial(prtap.solve, prtap.read(name), "brute-force")
         yield f"`brute-force` on {name}", typical(search, 3)
+    for people, workers in ("equal people", 1), ("6 named people", 6):
+        sizing = partial(prtap.size, crew(60, workers, "exponential"), seed=1)
+        yield f"`size` on 60 tasks, {people}", typical(sizing, 3)
     large, sheet = generated(1000, "skill"), folder / "large.csv"
     prtap.write(large, sheet)
     yield "Reading a 1,000 × 1,000 CSV", typical(partial(prtap.read, sheet), 3)

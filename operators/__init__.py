@@ -1,7 +1,7 @@
 """Genetic operators in DEAP's style: they change individuals in place and return a tuple.
 
 The modules here are for one task a worker, where an individual is a permutation of all workers
-whose first positions are the tasks. Those in `lists` are for crews.
+whose first positions are the tasks. Those in `lists` and `queue` are for crews.
 """
 
 from prtap_deap.operators.annealing import annealed_swaps, swap_search
@@ -19,6 +19,10 @@ from prtap_deap.operators.lists.mutation import critical_move, move_mutation
 from prtap_deap.operators.mutation import critical_path_mutation, screened_swaps, swap_mutation
 from prtap_deap.operators.priority import priority_tasks
 from prtap_deap.operators.proof import cutting_planes
+from prtap_deap.operators.queue.crossover import queue_crossover
+from prtap_deap.operators.queue.initialisation import random_queue, rule_population
+from prtap_deap.operators.queue.local_search import evolution_strategy, hill_climb
+from prtap_deap.operators.queue.mutation import critical_queue_mutation, queue_mutation
 from prtap_deap.operators.selection import roulette
 
 __all__ = [
@@ -28,21 +32,28 @@ __all__ = [
     "cpha",
     "critical_move",
     "critical_path_mutation",
+    "critical_queue_mutation",
     "cutting_planes",
+    "evolution_strategy",
     "heft_population",
+    "hill_climb",
     "hungarian_boosting",
     "job_order_crossover",
     "local_search",
     "move_mutation",
     "priority_crossover",
     "priority_tasks",
+    "queue_crossover",
+    "queue_mutation",
     "random_lists",
     "random_population",
+    "random_queue",
     "reinsertion",
     "relaxed_population",
     "repair",
     "repair_lists",
     "roulette",
+    "rule_population",
     "screened_swaps",
     "specified_crossover",
     "swap_mutation",

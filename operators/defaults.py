@@ -9,9 +9,11 @@ from deap import tools
 from prtap_deap import operators
 from prtap_deap.operators.initialisation import random_individual
 from prtap_deap.operators.scoring import evaluate
+from prtap_deap.operators.unchanged import unchanged
 from prtap_deap.problems.assignment.problem import AssignmentProblem
 from prtap_deap.problems.lists.problem import ListsProblem
 from prtap_deap.problems.problem import Problem
+from prtap_deap.problems.queue.problem import QueueProblem
 
 Slots = dict[str, Callable[..., Any]]
 
@@ -66,9 +68,26 @@ DEFAULTS: dict[type[Problem], Defaults] = {
         guided={
             "select": _TOURNAMENT,
             "mate": operators.time_crossover,
-            "mutate": partial(operators.move_mutation, rate=0),  # it adds nothing to a local search
+            "mutate": unchanged,  # a mutation adds nothing to a local search
             "boost": operators.local_search,
         },
+        brief={},
+    ),
+    QueueProblem: Defaults(
+        plain={
+            "individual": operators.random_queue,
+            "population": operators.rule_population,
+            "select": operators.roulette,
+            "priority": operators.priority_tasks,
+            "mate": operators.queue_crossover,
+            "mutate": operators.queue_mutation,
+            "mutate_critical": operators.critical_queue_mutation,
+            "boost": operators.hill_climb,
+            "repair": unchanged,
+            "prove": operators.branch_and_bound,
+            "evaluate": evaluate,
+        },
+        guided={"select": _TOURNAMENT, "mutate": unchanged, "boost": operators.evolution_strategy},
         brief={},
     ),
 }

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Any
 from prtap_deap.version import RELEASE
 
 if TYPE_CHECKING:
-    from prtap_deap.api import evaluate, generate, read, solve
+    from prtap_deap.api import evaluate, generate, read, size, solve
     from prtap_deap.engine.generation import Generation
     from prtap_deap.engine.toolbox import Toolbox, make_toolbox
     from prtap_deap.experiments.compare import compare
     from prtap_deap.experiments.comparison import Comparison
     from prtap_deap.io import read_plan, write
     from prtap_deap.model import InputError, Instance, Result
+    from prtap_deap.model.sizing import Sizing
 
 __version__ = RELEASE
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Result",
+    "Sizing",
     "Toolbox",
     "compare",
     "evaluate",
@@ -29,6 +31,7 @@ __all__ = [
     "make_toolbox",
     "read",
     "read_plan",
+    "size",
     "solve",
     "write",
 ]
@@ -45,6 +48,7 @@ _HOMES = {
     "InputError": "model",
     "Instance": "model",
     "Result": "model",
+    "Sizing": "model.sizing",
     "Toolbox": "engine.toolbox",
     "compare": "experiments.compare",
     "evaluate": "api",
@@ -52,6 +56,7 @@ _HOMES = {
     "make_toolbox": "engine.toolbox",
     "read": "api",
     "read_plan": "io",
+    "size": "api",
     "solve": "api",
     "write": "io",
 }

@@ -1,6 +1,6 @@
 """The functions that users call. They wire the parts together and do nothing else."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,8 @@ from prtap_deap.engine import plugins
 from prtap_deap.engine.driver import Driver, Progress
 from prtap_deap.engine.plugins import Plugin
 from prtap_deap.engine.run import Request, running
+from prtap_deap.engine.sizing.run import run_study
+from prtap_deap.engine.sizing.study import Question
 from prtap_deap.engine.toolbox import Toolbox, checked, make_toolbox
 from prtap_deap.instances.bundled import locate
 from prtap_deap.instances.generator import random_instance
@@ -18,9 +20,11 @@ from prtap_deap.io.networks import read_network
 from prtap_deap.io.options import ColumnOption, CrewOption, ReadOptions, crew_of, roles_of
 from prtap_deap.io.reader import read_instance
 from prtap_deap.model import InputError, Instance, Result
-from prtap_deap.model.assignment import NamedPlan, as_json
+from prtap_deap.model.assignment import NamedPlan, as_json, policy_of
+from prtap_deap.model.sizing import CrewOutcome, Sizing
 from prtap_deap.operators import Individual
 from prtap_deap.strategies import registry
+from prtap_deap.strategies.brief import brief
 from prtap_deap.strategies.only_plan import only_plan
 
 
@@ -112,6 +116,7 @@ def solve(
     toolbox: Toolbox | None = None,
     progress: Progress | None = None,
     tasks_per_worker: str | None = None,
+    policy: str | None = None,
 ) -> Result:
     """Find a plan. Ctrl-C ends the search, and the best plan so far is returned.
 
@@ -122,16 +127,19 @@ def solve(
         time_limit: Seconds for the search, the bound and the final estimate together.
         objective: "mean", a CVaR such as "cvar95", a percentile such as "p90", or "deadline".
         deadline: The finish whose chance is reported, and which "deadline" aims for.
-        start: A plan to begin from: task to worker, or worker to tasks in order. It is kept
-            unless another is clearly better.
+        start: A plan to begin from: task to worker, or worker to tasks in order, or a queue.
+            It is kept unless another is clearly better.
         bound: Whether to report a lower bound and a gap.
         parameters: The strategy's settings.
         operators: Operators by toolbox slot, as functions or as text like "name(rate=0.5)".
         toolbox: One from `make_toolbox(instance)`, with the user's own registrations.
         progress: Called with each generation's logbook record.
         tasks_per_worker: "one" or "many", in place of the instance's own choice.
+        policy: "lists", the default, gives each worker their own tasks. "queue" hands out work as
+            people come free, and is the default if the start or the toolbox is a queue's.
     """
-    instance = checked(instance).with_tasks_per_worker(tasks_per_worker)
+    implied = toolbox.instance.policy if isinstance(toolbox, Toolbox) else policy_of(start)
+    instance = checked(instance).with_options(tasks_per_worker, policy or implied)
     toolbox = make_toolbox(instance) if toolbox is None else toolbox
     if getattr(toolbox, "instance", None) is not instance.plain:
         raise InputError("the toolbox must come from make_toolbox(instance), for this instance")
@@ -152,6 +160,8 @@ def solve(
         }
         if tasks_per_worker:
             run.settings["tasks_per_worker"] = tasks_per_worker
+        if policy or instance.policy == "queue":
+            run.settings["policy"] = instance.policy
         run.prepare_bound(share=0.4)
         driver = Driver(run.toolbox, first, progress)
         plan, stopped_by = driver.run(search, name)
@@ -168,9 +178,11 @@ def evaluate(
     deadline: float | None = None,
     bound: bool = True,
     tasks_per_worker: str | None = None,
+    policy: str | None = None,
 ) -> Result:
     """Value a given plan, and bound how much better any plan could be. Arguments as in `solve`."""
-    toolbox = make_toolbox(checked(instance).with_tasks_per_worker(tasks_per_worker))
+    policy = policy or policy_of(assignment)
+    toolbox = make_toolbox(checked(instance).with_options(tasks_per_worker, policy))
     with running(toolbox, Request(seed, time_limit, objective, deadline, bound)) as run:
         plan = run.plan_of(assignment)
         run.prepare_bound(share=0.8)
@@ -180,3 +192,29 @@ def evaluate(
                 pass  # the better plans that turn up serve only to tighten the bound
         stopped_by = "time limit" if run.problem.clock.expired else "strategy"
         return run.conclude(plan, None, stopped_by, tools.Logbook())
+
+
+def size(
+    instance: Instance,
+    *,
+    deadline: float | None = None,
+    chance: float = 0.9,
+    policy: str | None = None,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[CrewOutcome], None] | None = None,
+) -> Sizing:
+    """See how many people the job needs. After Ctrl-C, the crews so far are returned.
+
+    Equal people, or none, are tried in crews from one upwards. For named people or trades, it
+    tries one more and one fewer of each, and adds the most useful until the deadline is met.
+
+    Args:
+        deadline, chance: The finish to keep, and how sure that must be.
+        policy: "lists" or "queue". The default is the better of the two for each crew.
+        seed: Decides the figures, unless there is a time limit. Drawn if not given.
+        time_limit: Seconds for all crews together.
+        progress: Called with each crew's outcome as it is found.
+    """
+    question = Question(deadline, chance, policy, seed, time_limit)
+    return run_study(checked(instance), brief, question, progress)

@@ -175,3 +175,59 @@ def _longest(network, means):
             if finish[then] < finish[first] + means[then]:
                 finish[then], changed = finish[first] + means[then], True
     return max(finish)
+
+
+def handed_out(instance, queue, factors):
+    """Each task's (start, finish, worker) under a queue by names, found by looking at all tasks."""
+    names, lags = instance.tasks, {(a, b): sum(lag) for a, b, *lag in instance.precedence}
+    choices = {entry["task"]: entry["workers"] for entry in queue}
+    done, now = {}, 0.0
+
+    def ready_at(task):
+        ends = (
+            done[a][1] + lag if a in done else math.inf for (a, b), lag in lags.items() if b == task
+        )
+        return max(ends, default=0.0)
+
+    while len(done) < len(names):
+        for _ in names:  # what needs nobody starts at once, and may end at once
+            for task, mean in instance.unstaffed.items():
+                if task not in done and ready_at(task) <= now + 1e-9:
+                    done[task] = now, now + mean * factors[names.index(task)], None
+        busy = {worker for _, finish, worker in done.values() if finish > now + 1e-9}
+        ready = [task for task in choices if task not in done and ready_at(task) <= now + 1e-9]
+        begun = []
+        for task in ready:
+            if free := [worker for worker in choices[task] if worker not in busy]:
+                j = names.index(task)
+                mean = instance.mean_times[instance.workers.index(free[0]), j]
+                done[task] = now, now + mean * factors[j], free[0]
+                begun.append(done[task][1])
+                busy.add(free[0])
+        events = [*(finish for _, finish, _ in done.values()), *map(ready_at, names)]
+        now = min([*begun, *(time for time in events if time > now + 1e-9)], default=now)
+    return done
+
+
+def queue_makespan(instance, queue, factors):
+    return max(finish for _, finish, _ in handed_out(instance, queue, factors).values())
+
+
+def random_queue(instance, seed):
+    rng, queue = np.random.default_rng(seed), []
+    for j in rng.permutation(np.flatnonzero(instance.needs_worker)):
+        able = rng.permutation(np.flatnonzero(instance.able[:, j]))
+        chosen = [instance.workers[i] for i in able[: rng.integers(len(able)) + 1]]
+        queue.append({"task": instance.tasks[j], "workers": chosen})
+    return queue
+
+
+def all_queues(instance):
+    def rankings(task):
+        able = [w for w, can in zip(instance.workers, instance.able[:, task], strict=True) if can]
+        return [list(r) for k in range(len(able)) for r in itertools.permutations(able, k + 1)]
+
+    for order in itertools.permutations(tasks_of(instance)):
+        for choices in itertools.product(*map(rankings, order)):
+            pairs = zip(order, choices, strict=True)
+            yield [{"task": instance.tasks[j], "workers": workers} for j, workers in pairs]

@@ -8,7 +8,7 @@ import numpy as np
 
 from prtap_deap.evaluation.draws import random_state
 from prtap_deap.model.arrays import Ints
-from prtap_deap.model.errors import check_count
+from prtap_deap.model.errors import check_count, check_optional_time
 from prtap_deap.operators.individual import Individual
 from prtap_deap.operators.kinds import fits
 from prtap_deap.operators.threaded import Work, threaded
@@ -17,6 +17,7 @@ from prtap_deap.problems.lists.problem import ListsProblem
 from prtap_deap.problems.lists.tabu import tabu_steps
 
 _TASK_STEPS_AT_ONCE = 2_000_000  # some hundredths of a second between looks at the clock
+_TASK_STEPS_IN_A_SECOND = 40_000_000
 _SHARE = 0.85  # of the time that is left; the rest is for scoring the outcome
 _PASS = 400  # a usual pass costs each task as much as so many scenarios
 _WORK_IN_A_SECOND = 1e8  # task-scenarios, roughly
@@ -39,15 +40,26 @@ def reinsertion(individual: Individual, evaluator: ListsProblem, passes: int = 1
 
 @fits(ListsProblem)
 @threaded
-def local_search(individual: Individual, evaluator: ListsProblem) -> Work:
-    """Tabu search if times are fixed, and otherwise reinsertion, for as long as suits the job."""
+def local_search(
+    individual: Individual, evaluator: ListsProblem, seconds: float | None = None
+) -> Work:
+    """Tabu search if times are fixed, and otherwise reinsertion, for as long as suits the job.
+
+    With `seconds`, it does about that much work, unless the job is too small to need it.
+    """
+    check_optional_time("seconds", seconds)
     tasks = len(evaluator.instance.tasks)
     if evaluator.instance.distribution.family == "fixed":
-        return _tabu(individual, evaluator, min(25 * tasks, 20_000_000 // tasks))
+        steps = min(25 * tasks, _TASK_STEPS_IN_A_SECOND // 2 // tasks)
+        if seconds:
+            steps = min(100 * tasks, math.ceil(seconds * _TASK_STEPS_IN_A_SECOND / tasks))
+        return _tabu(individual, evaluator, steps)
     # Many short searches and their crossing beat one long one, but each needs enough passes.
     ample = _PASS * tasks * max(100, 0.8 * tasks)
-    seconds, passes = (evaluator.seconds / 6, 300) if evaluator.clock.is_limited else (0.3, 50)
-    affordable = max(seconds * _WORK_IN_A_SECOND, passes * _PASS * tasks)
+    if seconds:
+        return _annealing(individual, evaluator, min(10 * ample, seconds * _WORK_IN_A_SECOND))
+    usual, passes = (evaluator.seconds / 6, 300) if evaluator.clock.is_limited else (0.3, 50)
+    affordable = max(usual * _WORK_IN_A_SECOND, passes * _PASS * tasks)
     return _annealing(individual, evaluator, min(ample, affordable))
 
 

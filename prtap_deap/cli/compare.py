@@ -42,6 +42,7 @@ _SOME_FAILED = 1  # the exit status
 @click.option("--jobs", type=int, default=1, show_default=True, help="Local processes to use.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster.")
 @click.option("--records", metavar="FILE", help="Keep each run here as it ends, and resume.")
+@shared.policy_option
 @shared.goal_options
 @shared.spread_options
 @shared.tuning_options
@@ -52,7 +53,7 @@ _SOME_FAILED = 1  # the exit status
 def compare(**options: Any) -> None:
     """Run strategies many times, and test which is better.
 
-    --param, --operator and --time-limit apply to every strategy and every --config file.
+    --param, --operator, --policy and --time-limit apply to every strategy and every --config file.
     With --records, the same command goes on where Ctrl-C or a kill stopped it.
     """
     from prtap_deap.experiments.compare import compare as run_all
@@ -60,6 +61,9 @@ def compare(**options: Any) -> None:
     _check_outputs(options)
     configurations, common = _configurations(options)
     spread = {key: common.pop(key, None) for key in shared.INSTANCE_KEYS}
+    if all(each.get("policy") == "queue" for each in configurations.values()):
+        spread["tasks_per_worker"] = options["tasks_per_worker"] or "many"
+    common["tasks_per_worker"] = options["tasks_per_worker"]
     instances = _instances(options | spread)
     how = {key: options[key] for key in ("runs", "jobs", "scheduler", "records")}
     with _progress_bar() as progress, redirect_stdout(sys.stderr):  # a plug-in may print
@@ -68,17 +72,16 @@ def compare(**options: Any) -> None:
 
 
 def _check_outputs(options: Options) -> None:
+    from prtap_deap.cli.output import check_outputs
     from prtap_deap.experiments.comparison import CSV_SUFFIXES
-    from prtap_deap.io import check_output
     from prtap_deap.model import InputError
 
     records = options["records"]
     inputs = [*options["instances"], *options["configs"], options["precedence"], records]
-    for path, suffixes in ((options["output"], CSV_SUFFIXES), (options["report"], (".html",))):
-        if path is not None:
-            check_output(path, inputs=filter(None, inputs), suffixes=suffixes)
-            if records and os.path.realpath(path) == os.path.realpath(records):
-                raise InputError(f"cannot write {path}: that would replace the records")
+    check_outputs(options, inputs, CSV_SUFFIXES)
+    for path in options["output"], options["report"]:
+        if path and records and os.path.realpath(path) == os.path.realpath(records):
+            raise InputError(f"cannot write {path}: that would replace the records")
 
 
 def _configurations(options: Options) -> tuple[dict[str, Options], Options]:
@@ -129,18 +132,11 @@ def _progress_bar() -> Iterator[Callable[[int, int], None] | None]:
 
 
 def _deliver(comparison: "Comparison", options: Options) -> None:
-    try:  # files come first, in case the reader of our output has gone away
-        if options["output"] and (comparison.runs or comparison.failures):
-            comparison.to_csv(options["output"])
-        if options["report"] and (comparison.runs or comparison.failures):
-            from prtap_deap.report import write_report
+    from prtap_deap.cli.output import deliver
 
-            write_report(comparison, options["report"])
-    finally:
-        if options["as_json"]:
-            shared.print_json(comparison.to_dict())
-        else:
-            print(comparison)
+    if not (comparison.runs or comparison.failures):  # an empty file would replace an earlier one
+        options = options | {"output": None, "report": None}
+    deliver(comparison, options, print, type(comparison).to_csv)
     if comparison.interrupted:
         raise SystemExit(shared.INTERRUPTED)
     if comparison.failures:

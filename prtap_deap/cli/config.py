@@ -24,7 +24,8 @@ _KEYS: dict[str, tuple[str, tuple[type, ...]]] = {
     "distribution": ("a name, or a list of names", (str, list)),
     "cv": ("a number, or a list of numbers", (int, float, list)),
     "tasks_per_worker": _TEXT,
-    "start": _TABLE,
+    "policy": _TEXT,
+    "start": ("a table, or a queue's list of tables", (dict, list)),
     "parameters": _TABLE,
     "operators": _TABLE,
 }

@@ -2,15 +2,15 @@
 
 import shutil
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from prtap_deap.io.terminal import render_table
 from prtap_deap.model import Result
+from prtap_deap.model.assignment import Entries
 from prtap_deap.model.text import number, printable
 
 
@@ -21,6 +21,20 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_colum
 
 
 def print_result(result: Result) -> None:
+    if result.queue:
+        _print_queue(result.queue)
+    else:
+        _print_tasks(result)
+    print()
+    if result.has_lists:
+        busy = result.utilisation
+        lists = [[w, f"{busy[w]:.0%}", " > ".join(tasks)] for w, tasks in result.sequences.items()]
+        print_table(["Worker", "Busy", "Tasks in order"], lists, 3)
+        print()
+    print_table([], result.summary().items(), 2)
+
+
+def _print_tasks(result: Result) -> None:
     rows = [
         [
             task.task,
@@ -31,28 +45,25 @@ def print_result(result: Result) -> None:
         for task in result.tasks_in_order
     ]
     print_table(["Task", "Worker", "Mean time", "Start", "Finish", "Critical"], rows, 2)
-    print()
-    if result.instance.tasks_per_worker == "many" and result.sequences:
-        busy = result.utilisation
-        lists = [[w, f"{busy[w]:.0%}", " > ".join(tasks)] for w, tasks in result.sequences.items()]
-        print_table(["Worker", "Busy", "Tasks in order"], lists, 3)
-        print()
-    print_table([], result.summary().items(), 2)
+
+
+def _print_queue(queue: Entries) -> None:
+    rows = [
+        [str(place), entry["task"], entry["workers"][0], ", ".join(entry["workers"][1:]) or "-"]
+        for place, entry in enumerate(queue, 1)
+    ]
+    print_table(["Order", "Task", "First choice", "Who else"], rows, 4)
+    print("From the top, each task that is ready goes to the first free one of its people.")
 
 
 @contextmanager
-def search_progress() -> Iterator[Callable[[Mapping[str, Any]], None] | None]:
-    """A line on standard error that follows the search, if that is a terminal."""
+def status_line() -> Iterator[Callable[[str], None]]:
+    """A line on standard error that follows the work, if that is a terminal."""
     if not sys.stderr.isatty():
-        yield None
+        yield lambda _: None
         return
     columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn()
     console = Console(stderr=True)
     with Progress(*columns, console=console, transient=True, redirect_stdout=False) as display:
         line = display.add_task("Working")
-
-        def show(record: Mapping[str, Any]) -> None:
-            text = f"Generation {record['gen']}, best fitness {number(record['best'], 6)}"
-            display.update(line, description=printable(f"{text} {record['phase']}"))
-
-        yield show
+        yield lambda text: display.update(line, description=printable(text))

@@ -11,7 +11,7 @@ from prtap_deap.cli import options as shared
 @click.option("--tasks", type=int, help="How many tasks a random routing gets.  [default: 20]")
 @click.option("--network", metavar="FILE", help="Take the routing from a PSPLIB or Patterson file.")
 @click.option("--workers", type=int, help="Fewer than tasks make a crew.  [default: as many]")
-@shared.crew_option
+@shared.tasks_per_worker_option
 @click.option(
     "--times",
     type=click.Choice(["uniform", "skill"]),

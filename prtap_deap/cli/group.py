@@ -13,6 +13,7 @@ from prtap_deap.cli.check import check
 from prtap_deap.cli.compare import compare
 from prtap_deap.cli.generate import generate
 from prtap_deap.cli.listing import list_all
+from prtap_deap.cli.size import size
 from prtap_deap.cli.solve import evaluate, solve
 from prtap_deap.version import RELEASE
 
@@ -21,7 +22,7 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot encode
             sys.stdout.reconfigure(errors="backslashreplace")
-        # Collecting garbage among the objects of Numba and SciPy took a fifth of a short command.
+        # Numba and SciPy make so many objects that collecting among them slows a short command.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
         warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
@@ -39,7 +40,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[check, solve, evaluate, compare, generate, list_all],
+    commands=[check, solve, evaluate, size, compare, generate, list_all],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(RELEASE, prog_name="prtap-deap")

@@ -35,19 +35,18 @@ spread_options = _together(
     ),
     click.option("--cv", type=float, help="Every task's standard deviation over its mean."),
 )
-crew_option = click.option(
+tasks_per_worker_option = click.option(
     "--tasks-per-worker",
     type=click.Choice(["one", "many"]),
     help="One task each, or a list each.  [default: one if there are enough workers]",
 )
-file_options = _together(
-    click.option(
-        "--crew",
-        multiple=True,
-        metavar="N|NAME=N|unlimited",
-        help="So many equal people, the head count of one trade (repeatable), or no limit.",
-    ),
-    crew_option,
+crew_option = click.option(
+    "--crew",
+    multiple=True,
+    metavar="N|NAME=N|unlimited",
+    help="So many equal people, the head count of one trade (repeatable), or no limit.",
+)
+reading_options = _together(
     click.option(
         "--column",
         multiple=True,
@@ -67,6 +66,14 @@ file_options = _together(
     click.option("--precedence", metavar="FILE", help="The links, for a worker × task table."),
     click.option("--encoding", metavar="NAME", help="A text file's encoding, such as cp1250."),
     click.option("--decimal", type=click.Choice([".", ","]), help="A sheet's decimal mark."),
+)
+file_options = _together(crew_option, tasks_per_worker_option, reading_options)
+seed_option = click.option("--seed", type=int, help="Repeats a run. Drawn if not given.")
+policy_option = click.option(
+    "--policy",
+    type=click.Choice(["lists", "queue"]),
+    help="A list for each worker, or one queue that hands out work as people come free."
+    "  [default: lists]",
 )
 goal_options = _together(
     click.option(

@@ -1,6 +1,7 @@
 """`prtap solve` and `prtap evaluate`."""
 
 import sys
+from collections.abc import Mapping
 from contextlib import redirect_stdout
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +13,6 @@ from prtap_deap.cli.options import Options
 if TYPE_CHECKING:
     from prtap_deap.model import Instance, Result
 
-_seed_option = click.option("--seed", type=int, help="Repeats a run. Drawn if not given.")
 _bound_option = click.option(
     "--bound/--no-bound", default=None, help="Report a lower bound and a gap (the default)."
 )
@@ -28,7 +28,8 @@ _output_option = click.option(
     metavar="NAME",
     help="guided (the default), another from `prtap list`, or an import path: my.py:anneal.",
 )
-@_seed_option
+@shared.seed_option
+@shared.policy_option
 @shared.goal_options
 @shared.spread_options
 @click.option("--start", "plan", metavar="PLAN", help="A plan to improve on; it never gets worse.")
@@ -45,20 +46,21 @@ def solve(**options: Any) -> None:
     INSTANCE is a workbook, a CSV, TSV, JSON or .fjs file, or a bundled example from `prtap list`.
     """
     from prtap_deap import api
-    from prtap_deap.cli.display import search_progress
+    from prtap_deap.cli.display import status_line
 
     instance, plan, settings = _prepare(options)
     if plan:
         settings["start"] = plan
-    with search_progress() as progress, redirect_stdout(sys.stderr):  # a plug-in may print
-        result = api.solve(instance, progress=progress, **settings)
+    with status_line() as show, redirect_stdout(sys.stderr):  # a plug-in may print
+        result = api.solve(instance, progress=lambda record: show(_status(record)), **settings)
     _deliver(result, options)
 
 
 @click.command()
 @click.argument("instance")
 @click.argument("plan")
-@_seed_option
+@shared.seed_option
+@shared.policy_option
 @shared.goal_options
 @shared.spread_options
 @_bound_option
@@ -70,31 +72,36 @@ def evaluate(**options: Any) -> None:
     """Value your own plan, and see how much there is to gain.
 
     PLAN is any file that `solve --output` wrote, a sheet with a task, a worker and perhaps an order
-    column, or JSON with an `assignment` or `sequences`.
+    column, or JSON with an `assignment`, `sequences` or a `queue`.
     """
     from prtap_deap import api
-    from prtap_deap.cli.display import search_progress
+    from prtap_deap.cli.display import status_line
 
     instance, plan, settings = _prepare(options)
-    with search_progress():
+    with status_line():
         result = api.evaluate(instance, plan, **settings)
     _deliver(result, options)
 
 
-def _prepare(options: Options) -> tuple["Instance", dict[str, str], dict[str, Any]]:
-    """Read all input and try all output, so that nothing can fail after a long search."""
-    from prtap_deap.cli.config import settings_from
-    from prtap_deap.io import check_output, read_plan
+def _status(record: Mapping[str, Any]) -> str:
+    from prtap_deap.model.text import number
 
-    inputs = [
-        options[key] for key in ("instance", "precedence", "plan", "config") if options.get(key)
-    ]
-    if options["output"] is not None:
-        check_output(options["output"], inputs=inputs)
-    if options["report"] is not None:
-        check_output(options["report"], inputs=inputs, suffixes=(".html",))
+    return f"Generation {record['gen']}, best fitness {number(record['best'], 6)} {record['phase']}"
+
+
+def _prepare(options: Options) -> tuple["Instance", dict[str, str], dict[str, Any]]:
+    """The instance, the given plan if there is one, and the other arguments."""
+    from prtap_deap.cli.config import settings_from
+    from prtap_deap.cli.output import check_outputs
+    from prtap_deap.io import read_plan
+    from prtap_deap.model.queue import check_policy
+
+    check_outputs(options, map(options.get, ("instance", "precedence", "plan", "config")))
     settings = settings_from(options.get("config"), options)
     spread = {key: settings.pop(key, None) for key in shared.INSTANCE_KEYS}
+    if settings.get("policy") == "queue":
+        spread["tasks_per_worker"] = options["tasks_per_worker"] or "many"
+        check_policy("queue", spread["tasks_per_worker"])
     instance = shared.read_instance(options["instance"], options | spread)
     reading = {key: options[key] for key in ("encoding", "decimal")}
     plan = {} if options["plan"] is None else read_plan(options["plan"], instance, **reading)
@@ -103,19 +110,9 @@ def _prepare(options: Options) -> tuple["Instance", dict[str, str], dict[str, An
 
 def _deliver(result: "Result", options: Options) -> None:
     from prtap_deap.cli.display import print_result
+    from prtap_deap.cli.output import deliver
     from prtap_deap.io import write
 
-    try:  # files come first, in case the reader of our output has gone away
-        if options["output"]:
-            write(result, options["output"])
-        if options["report"]:
-            from prtap_deap.report import write_report
-
-            write_report(result, options["report"])
-    finally:
-        if options["as_json"]:
-            shared.print_json(result.to_dict())
-        else:
-            print_result(result)
+    deliver(result, options, print_result, write)
     if result.stopped_by == "interrupt":
         raise SystemExit(shared.INTERRUPTED)

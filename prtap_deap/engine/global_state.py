@@ -1,6 +1,7 @@
 """Borrow the process's global state for one run, and give it back as it was."""
 
 import random
+import secrets
 import signal
 import threading
 from collections.abc import Iterator
@@ -8,8 +9,18 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from prtap_deap.model.errors import check_count
+
 # DEAP's operators use the global generator, so runs in one process must take turns.
 _TURN = threading.RLock()
+
+
+def checked_seed(seed: int | None) -> int:
+    """The user's seed, or else a new one."""
+    if seed is None:
+        return secrets.randbelow(2**31)
+    check_count("the seed", seed, least=0)
+    return int(seed)
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """The steps that solving and evaluating share: the budget, the bound and the final estimate."""
 
 import platform
-import secrets
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
@@ -12,21 +11,29 @@ from typing import Any
 
 from deap import tools
 
-from prtap_deap.engine.global_state import catching_interrupt, seeded
+from prtap_deap.engine.global_state import catching_interrupt, checked_seed, seeded
 from prtap_deap.engine.toolbox import Toolbox
 from prtap_deap.evaluation.clock import Clock, now
-from prtap_deap.evaluation.estimate import Estimate, estimate_seconds, is_clearly_better
+from prtap_deap.evaluation.estimate import (
+    Estimate,
+    estimate_seconds,
+    is_clearly_better,
+    least_seconds,
+)
 from prtap_deap.evaluation.objectives import make_objective
+from prtap_deap.evaluation.seeds import Purpose
 from prtap_deap.evaluation.timetable import task_outcomes
-from prtap_deap.model import Result
-from prtap_deap.model.assignment import NO_ORDER, NamedPlan, lacks_order, plan_of
-from prtap_deap.model.errors import check_count, check_optional_time
-from prtap_deap.model.plan import Plan
-from prtap_deap.model.result import PROOF_TOLERANCE, Outcome
+from prtap_deap.model import Instance, Result
+from prtap_deap.model.assignment import NamedPlan
+from prtap_deap.model.errors import check_optional_time
+from prtap_deap.model.numbering import assumptions, plan_of
+from prtap_deap.model.plan import AnyPlan
+from prtap_deap.model.result import PROOF_TOLERANCE, Alternative, Outcome
 from prtap_deap.problems.bound import LowerBound, has_bound
 from prtap_deap.version import RELEASE
 
 _SECONDS_AFTER_INTERRUPT = 1.0
+_WORTH_TELLING = 0.001  # the least gain by another policy
 _LEAST_SECONDS = 0.15  # for each of the two, even if the search has overrun
 
 
@@ -44,12 +51,11 @@ class Request:
 @contextmanager
 def running(toolbox: Toolbox, request: Request) -> Iterator["Run"]:
     """A seeded run on a copy of the toolbox, which is afterwards as good as new."""
-    seed = secrets.randbelow(2**31) if request.seed is None else request.seed
-    check_count("the seed", seed, least=0)
+    seed = checked_seed(request.seed)
     check_optional_time("the time limit", request.time_limit)
-    with seeded(int(seed)), catching_interrupt() as interrupted:
+    with seeded(seed), catching_interrupt() as interrupted:
         try:
-            yield Run(toolbox.copy(), request, int(seed), interrupted)
+            yield Run(toolbox.copy(), request, seed, interrupted)
         finally:
             toolbox.evaluator.reset()
 
@@ -66,17 +72,18 @@ class Run:
             "objective": self.objective.name,
         }
         self.notes: list[str] = []
-        closing = 0.0
+        closing = self._rival_seconds = 0.0
         if request.time_limit:
+            if self.problem.has_rival:
+                self._rival_seconds = _rival_seconds(self.instance, request.time_limit)
             most = self.problem.closing_share * request.time_limit
-            closing = min(most, estimate_seconds(self.instance))
+            closing = min(most, estimate_seconds(self.instance)) + self._rival_seconds
         search_clock = Clock(self.clock.end - closing, interrupted)
         self.problem.reset(self.objective, self.seed, search_clock)
 
-    def plan_of(self, named: NamedPlan) -> Plan:
+    def plan_of(self, named: NamedPlan) -> AnyPlan:
         plan = plan_of(named, self.instance)
-        if lacks_order(named):
-            self.notes.append(NO_ORDER)
+        self.notes += assumptions(named, self.instance)
         return plan
 
     def prepare_bound(self, share: float) -> None:
@@ -86,11 +93,11 @@ class Run:
 
     def conclude(
         self,
-        plan: Plan,
-        start: Plan | None,
+        plan: AnyPlan,
+        start: AnyPlan | None,
         stopped_by: str,
         logbook: tools.Logbook,
-        approves: Callable[[Plan], bool] = lambda _: True,
+        approves: Callable[[AnyPlan], bool] = lambda _: True,
     ) -> Result:
         instance, objective, problem = self.instance, self.objective, self.problem
         if stopped_by == "interrupt":
@@ -101,6 +108,7 @@ class Run:
             gains = is_clearly_better(instance, objective, plan, start, self.seed, clock.share(0.3))
             choices = [problem.aligned(plan, start), plan] if gains else [start, plan]
             plan = next(filter(approves, choices), plan if gains else start)
+        alternative = self._alternative(plan, clock)
         tasks = task_outcomes(instance, plan, self.seed, clock.share(0.05))
         baseline = problem.baseline()
         plans = list(dict.fromkeys(each for each in (plan, start, baseline) if each))
@@ -123,6 +131,7 @@ class Run:
             confidence=bound and bound.confidence,
             start=outcomes[start] if start else None,
             baseline=outcomes[baseline] if baseline else None,
+            alternative=alternative,
             notes=self.notes,
             is_approved=approves(plan),
             strategy=self.settings.get("strategy"),
@@ -134,6 +143,36 @@ class Run:
             versions=dict(versions()),
             logbook=logbook,
         )
+
+    def _alternative(self, plan: AnyPlan, clock: Clock) -> Alternative | None:
+        """The problem's rival, if there is time to try it and it is clearly better."""
+        was_solved = "strategy" in self.settings and not self.interrupted.is_set()
+        if not (was_solved and self.problem.has_rival):
+            return None
+        if clock.is_limited:
+            if not self._rival_seconds:
+                return None
+            clock = Clock.lasting(self._rival_seconds)
+        rival = self.problem.rival(clock.share(0.4))
+        both = Estimate(
+            self.instance,
+            self.objective,
+            [plan, rival],
+            self.seed,
+            clock,
+            purpose=Purpose.ALTERNATIVE,
+            is_brief=True,
+        )
+        (ours, _), (theirs, error) = both.value(0), both.value(1)
+        if theirs >= ours * (1 - _WORTH_TELLING) or not both.is_clearly_better(1, 0):
+            return None
+        return Alternative(rival.policy, theirs, error, gain=1 - theirs / ours)
+
+
+def _rival_seconds(instance: Instance, time_limit: float) -> float:
+    """The time to keep for trying a queue, or none if the limit is too short for that."""
+    least = least_seconds(instance, "queue")
+    return min(max(least, 0.02 * time_limit), 12 * least) if least < 0.25 * time_limit else 0.0
 
 
 def _at_most(outcome: Outcome, bound: LowerBound) -> LowerBound:

@@ -161,9 +161,12 @@ class Toolbox(base.Toolbox):
         self.register(alias, operator, **arguments)
 
 
-def make_toolbox(instance: Instance) -> Toolbox:
-    """A `deap.base.Toolbox` that holds the default operators for the instance's kind of plan."""
-    return Toolbox(checked(instance))
+def make_toolbox(instance: Instance, *, policy: str | None = None) -> Toolbox:
+    """A `deap.base.Toolbox` that holds the default operators for the instance's kind of plan.
+
+    With the policy "queue", individuals stand for queues, and `toolbox.instance` decodes them.
+    """
+    return Toolbox(checked(instance).with_policy(policy))
 
 
 def checked(instance: object) -> Instance:

@@ -53,7 +53,11 @@ class Clock:
 
     @property
     def expired(self) -> bool:
-        return now() >= self.end or bool(self.interrupted and self.interrupted.is_set())
+        return now() >= self.end or self.is_interrupted
+
+    @property
+    def is_interrupted(self) -> bool:
+        return bool(self.interrupted and self.interrupted.is_set())
 
     def share(self, fraction: float) -> "Clock":
         """A clock that runs for a fraction of the time that is left."""

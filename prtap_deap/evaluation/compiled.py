@@ -80,6 +80,17 @@ def _maximum(_: Any, a: Any, b: Any) -> Any:
 maximum = cast(Callable[[Any, Any], Any], _maximum)
 
 
+@intrinsic
+def _lowest_bit(_: Any, bits: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.Constant(ir.IntType(1), 1))
+
+    return bits(bits), build
+
+
+lowest_bit = cast(Callable[[Any], int], _lowest_bit)  # its position, in a number other than 0
+
+
 def _other_files(function: Any) -> set[str]:
     """Where the compiled functions are that this one calls, directly or not."""
     files = set()

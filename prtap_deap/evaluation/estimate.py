@@ -5,18 +5,19 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from prtap_deap.evaluation.clock import Clock, now
-from prtap_deap.evaluation.estimators import exact_estimator
 from prtap_deap.evaluation.kernels import LANES
 from prtap_deap.evaluation.objectives import Mean, Objective, is_late, quantile
 from prtap_deap.evaluation.sample import Sample
 from prtap_deap.evaluation.scenarios import Drawn, Scenarios, fresh
 from prtap_deap.evaluation.seeds import Purpose, derive
+from prtap_deap.evaluation.simulation import simulation_of
 from prtap_deap.model import Instance
-from prtap_deap.model.assignment import assignment_of, sequences_of
-from prtap_deap.model.network import Network
-from prtap_deap.model.plan import Plan
+from prtap_deap.model.arrays import Floats
+from prtap_deap.model.numbering import assignment_of, sequences_of
+from prtap_deap.model.plan import AnyPlan
 from prtap_deap.model.result import Outcome
 
+SLOWNESS = {"lists": 1, "queue": 6}  # of drawing a scenario and simulating it
 _BATCHES, _FEWEST_BATCHES = 32, 8
 _BATCH_SCENARIOS, _BATCH_FACTORS = 8192, 2**22
 _PERCENTILES = (50, 80, 90, 95)
@@ -32,15 +33,17 @@ class Estimate:
         self,
         instance: Instance,
         objective: Objective,
-        plans: Sequence[Plan],
+        plans: Sequence[AnyPlan],
         seed: int,
         clock: Clock,
         observer: Callable[[Scenarios], None] | None = None,
         purpose: Purpose = Purpose.ESTIMATE,
+        is_brief: bool = False,
+        slowness: float | None = None,
     ) -> None:
         self.instance, self.objective, self.plans = instance, objective, plans
-        networks = [plan.network(instance) for plan in plans]
-        self._exact_means = [_exact_value(instance, Mean(), network) for network in networks]
+        simulations = [simulation_of(plan, instance) for plan in plans]
+        self._exact_means = [simulation.exact(Mean()) for simulation in simulations]
         self._is_fixed = instance.distribution.family == "fixed"
         self._is_whole = instance.distribution.cases is not None
         if self._is_fixed:
@@ -48,50 +51,73 @@ class Estimate:
             return
         # If the values are known, only percentiles are wanted.
         is_known = isinstance(objective, Mean) and None not in self._exact_means
-        is_brief = is_known or not instance.needs_worker.any()  # no plan is compared or bounded
+        is_brief = is_brief or is_known or not instance.needs_worker.any()
         most = 1 if self._is_whole else _FEWEST_BATCHES if is_brief else _BATCHES
-        batches, size = [], batch_size(instance, clock.share(1 / 16))
+        slowness = slowness or max(SLOWNESS[plan.policy] for plan in plans)
+        batches, size = [], batch_size(instance, clock.share(1 / 16), slowness)
         for batch in range(most):
             if batch >= _FEWEST_BATCHES and clock.expired:
                 break
             scenarios = fresh(instance, size, derive(seed, purpose, batch))
-            rows = [Sample(graph, scenarios).makespans(means[None]) for graph, means in networks]
-            batches.append(np.vstack(rows))
+            batches.append(np.vstack([each.makespans(scenarios) for each in simulations]))
             if observer:
                 observer(scenarios)
         self.makespans = np.hstack(batches, dtype=float)
 
+    def value(self, k: int) -> tuple[float, float]:
+        """The objective of plan number k, and its standard error."""
+        if isinstance(self.objective, Mean):
+            return self._mean(k)
+        value, error = self.objective.estimate(self.makespans[k])
+        return value, 0.0 if self._is_whole else error
+
+    def _mean(self, k: int) -> tuple[float, float]:
+        exact = self._exact_means[k]
+        return Mean().estimate(self.makespans[k]) if exact is None else (exact, 0.0)
+
     def outcome(self, k: int, deadline: float | None) -> Outcome:
         """What plan number k is worth."""
-        makespans = self.makespans[k]
-        exact = self._exact_means[k]
-        mean = Mean().estimate(makespans) if exact is None else (exact, 0.0)
-        value = mean if isinstance(self.objective, Mean) else self.objective.estimate(makespans)
+        makespans, mean, value = self.makespans[k], self._mean(k), self.value(k)
+        assignment = assignment_of(self.plans[k], self.instance)
         return Outcome(
-            assignment=assignment_of(self.plans[k], self.instance),
+            assignment=assignment,
             sequences=sequences_of(self.plans[k], self.instance),
+            queue=assignment.queue,
             expected_makespan=mean[0],
             standard_error=mean[1],
             objective_value=value[0],
-            objective_error=0.0 if self._is_whole else value[1],
-            percentiles={f"P{level}": quantile(makespans, level / 100) for level in _PERCENTILES},
+            objective_error=value[1],
+            percentiles=percentiles(makespans),
             on_time_probability=deadline and float((~is_late(makespans, deadline)).mean()),
             scenarios=0 if self._is_fixed else len(makespans),
         )
 
+    def is_clearly_better(self, k: int, other: int) -> bool:
+        """Whether plan number k beats another beyond sampling doubt."""
+        rows, value = self.makespans[[k, other]], self.objective.fitness
+        if self._is_fixed or self._is_whole:
+            ours, theirs = value(rows)
+            return bool(ours < theirs)
+        parts = np.array_split(rows, _BATCHES, axis=1)
+        estimate = self.objective.estimate
+        gains = [estimate(theirs)[0] - estimate(ours)[0] for ours, theirs in parts]
+        gain, error = Mean().estimate(np.array(gains))
+        return gain > 3 * error
+
 
 def is_clearly_better(
-    instance: Instance, objective: Objective, plan: Plan, other: Plan, seed: int, clock: Clock
+    instance: Instance, objective: Objective, plan: AnyPlan, other: AnyPlan, seed: int, clock: Clock
 ) -> bool:
-    """Whether a plan beats another beyond sampling doubt, on scenarios used for nothing else."""
-    ours, theirs = (_exact_value(instance, objective, p.network(instance)) for p in (plan, other))
+    """Exactly, or else on scenarios that are used for nothing else."""
+    ours, theirs = (simulation_of(each, instance).exact(objective) for each in (plan, other))
     if ours is not None and theirs is not None:
         return ours < theirs
     both = Estimate(instance, objective, [plan, other], seed, clock, purpose=Purpose.CHOICE)
-    parts = np.array_split(both.makespans, _BATCHES, axis=1)
-    gains = [objective.estimate(part[1])[0] - objective.estimate(part[0])[0] for part in parts]
-    gain, error = Mean().estimate(np.array(gains))
-    return gain > 3 * error
+    return both.is_clearly_better(0, 1)
+
+
+def percentiles(makespans: Floats) -> dict[str, float]:
+    return {f"P{level}": quantile(makespans, level / 100) for level in _PERCENTILES}
 
 
 def estimate_seconds(instance: Instance) -> float:
@@ -99,18 +125,18 @@ def estimate_seconds(instance: Instance) -> float:
     return _BATCHES * batch_size(instance, Clock()) * _scenario_seconds(instance)
 
 
-def batch_size(instance: Instance, clock: Clock) -> int:
+def least_seconds(instance: Instance, policy: str) -> float:
+    """Roughly how long the briefest estimate takes."""
+    return _FEWEST_BATCHES * LANES * SLOWNESS[policy] * _scenario_seconds(instance)
+
+
+def batch_size(instance: Instance, clock: Clock, slowness: float = 1) -> int:
     """As many scenarios as take a moment, or fewer if the clock does not allow it."""
     effort = len(instance.tasks) + len(instance.graph.forward.waits) // 16
-    size = min(_BATCH_SCENARIOS, _BATCH_FACTORS / effort)
+    size = min(_BATCH_SCENARIOS, _BATCH_FACTORS / effort) / slowness
     if clock.is_limited:
-        size = min(size, clock.left / _scenario_seconds(instance))
+        size = min(size, clock.left / _scenario_seconds(instance) / slowness)
     return max(1, int(size / LANES)) * LANES
-
-
-def _exact_value(instance: Instance, objective: Objective, network: Network) -> float | None:
-    exact = exact_estimator(network.graph, instance.distribution, objective)
-    return None if exact is None else float(exact.values(network.means[None])[0])
 
 
 def _scenario_seconds(instance: Instance) -> float:

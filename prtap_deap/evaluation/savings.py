@@ -1,29 +1,34 @@
 """What speeding up a single task would take off a plan's expected makespan."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from prtap_deap.evaluation.estimators import exact_estimator
 from prtap_deap.evaluation.objectives import Mean
+from prtap_deap.evaluation.queues import makespans_of, routing_of, rules_of
 from prtap_deap.evaluation.sample import Sample
-from prtap_deap.evaluation.scenarios import fresh
+from prtap_deap.evaluation.scenarios import Scenarios, fresh
 from prtap_deap.evaluation.seeds import Purpose, derive
-from prtap_deap.model import Instance, Result
-from prtap_deap.model.arrays import Floats, Reals
-from prtap_deap.model.assignment import plan_of
-from prtap_deap.model.graph import Graph
+from prtap_deap.model import Result
+from prtap_deap.model.arrays import Floats, Ints, Reals
+from prtap_deap.model.numbering import plan_of
+from prtap_deap.model.plan import Plan
+from prtap_deap.model.queue import Queue
 
 IMPROVEMENT = 0.1  # the share of a task's time that a better process is taken to save
-_SHORTLIST = 30  # tasks for each of the two ways to speed up
-_EFFORT = 2**23  # scenarios × the work of simulating one
+_SHORTLIST, _QUEUE_SHORTLIST = 30, 6  # tasks for each of the two ways to speed up
+_EFFORT, _QUEUE_EFFORT = 2**23, 2**20  # scenarios × the work of simulating one
 _ROUNDING = 1e-12  # relative; tied paths differ by less
 
 
 class Gain(NamedTuple):
     value: float
     error: float  # the standard error; 0 if exact
+
+
+_NO_GAIN = Gain(0.0, 0.0)
+Gains = list[tuple[int, Gain, Gain]]  # a task's, by a better process and by its fastest worker
 
 
 class Saving(NamedTuple):
@@ -38,42 +43,76 @@ class Saving(NamedTuple):
 def savings(result: Result) -> list[Saving]:
     """The most promising tasks, each evaluated anew. Those that gain nothing are left out."""
     instance = result.instance.plain
-    graph, means = plan_of(result.assignment, instance).network(instance)
+    plan = plan_of(result.assignment, instance)
+    gains = _of_queue(result, plan) if isinstance(plan, Queue) else _of_lists(result, plan)
+    fastest = instance.mean_times.argmin(axis=0)
+    return [
+        Saving(instance.tasks[j], process, worker, instance.workers[fastest[j]])
+        for j, process, worker in gains
+        if process.value or worker.value
+    ]
+
+
+def _of_lists(result: Result, plan: Plan) -> Gains:
+    instance, tasks = result.instance.plain, len(result.tasks)  # a wait is no task to speed up
+    graph, means = plan.network(instance)
     faster = np.array([(1 - IMPROVEMENT) * means, instance.least_times])
-    faster[:, len(result.tasks) :] = means[len(result.tasks) :]  # a wait is no task to speed up
     exact = exact_estimator(graph, instance.distribution, Mean())
-    sample = _fresh_sample(instance, graph, result.seed)
+    count = np.clip(_EFFORT // (len(means) + len(graph.forward.waits) // 4), 2**10, 2**16)
+    sample = Sample(graph, _fresh(result, int(count)))
     if instance.distribution.family == "fixed":  # cheap, and no gradient tells which paths tie
         shortlist = np.flatnonzero([task.criticality for task in result.tasks])
     else:  # the makespan is convex in the means, so a gain is at most the slope times the cut
         ceilings = (exact or sample).gradient(means) * (means - faster)
-        ceilings = ceilings[ceilings.any(axis=1)]
-        shortlist = np.unique(np.argsort(-ceilings)[:, :_SHORTLIST])
-    gain = _gain_over(means, exact.values if exact else sample.makespans)
-    fastest = [instance.workers[i] for i in instance.mean_times.argmin(axis=0)]
-    found = [
-        Saving(instance.tasks[j], gain(j, faster[0, j]), gain(j, faster[1, j]), fastest[j])
-        for j in shortlist[shortlist < len(result.tasks)].tolist()
-    ]
-    return [saving for saving in found if saving.process.value or saving.worker.value]
-
-
-def _gain_over(means: Floats, makespans: Callable[[Floats], Reals]) -> Callable[[int, float], Gain]:
-    """Pair the makespans before and after a change, which cancels most of the sampling error."""
-    before = makespans(means[None]).astype(float).ravel()
+        shortlist = _leaders(ceilings[:, :tasks], _SHORTLIST)
+    makespans = exact.values if exact else sample.makespans
+    before = makespans(means[None]).ravel()
 
     def gain(task: int, time: float) -> Gain:
         if time == means[task]:
-            return Gain(0.0, 0.0)
+            return _NO_GAIN
         changed = means.copy()
         changed[task] = time
-        value, error = Mean().estimate(before - makespans(changed[None]).ravel())
-        return Gain(value, error) if value > _ROUNDING * before.mean() else Gain(0.0, 0.0)
+        return _gain(before, makespans(changed[None]).ravel())
 
-    return gain
+    return [(j, gain(j, faster[0, j]), gain(j, faster[1, j])) for j in shortlist.tolist()]
 
 
-def _fresh_sample(instance: Instance, graph: Graph, seed: int) -> Sample:
-    work = len(instance.tasks) + len(graph.forward.waits) // 4
-    count = min(max(_EFFORT // work, 2**10), 2**16)
-    return Sample(graph, fresh(instance, count, derive(seed, Purpose.REPORT, 1)))
+def _of_queue(result: Result, queue: Queue) -> Gains:
+    instance = result.instance.plain
+    routing, rules = routing_of(instance), rules_of(queue, instance)
+    count = np.clip(_QUEUE_EFFORT // len(instance.tasks), 2**8, 2**14)
+    scenarios = None if instance.distribution.family == "fixed" else _fresh(result, int(count))
+    before = makespans_of(routing, rules, scenarios)
+
+    def gain(task: int, share: float, longest: float) -> Gain:
+        times, waits = rules.times.copy(), routing.waits.copy()
+        own = slice(rules.first[task], rules.stop[task])
+        times[own], waits[task] = np.minimum(share * times[own], longest), share * waits[task]
+        after = makespans_of(routing._replace(waits=waits), rules._replace(times=times), scenarios)
+        found = _gain(before, after)
+        # Any change reshuffles the rest of a queue's day, so a small gain may be noise.
+        return found if found.value > 2 * found.error else _NO_GAIN
+
+    means, criticality = np.array([(t.mean_time, t.criticality) for t in result.tasks]).T
+    least = instance.least_times[: len(means)]
+    promise = criticality * np.array([IMPROVEMENT * means, means - least])
+    return [
+        (j, gain(j, 1 - IMPROVEMENT, np.inf), gain(j, 1, least[j]))
+        for j in _leaders(promise, _QUEUE_SHORTLIST).tolist()
+    ]
+
+
+def _leaders(promise: Floats, count: int) -> Ints:
+    """The tasks that lead in any row, unless that row promises nothing."""
+    return np.unique(np.argsort(-promise[promise.any(axis=1)])[:, :count])
+
+
+def _gain(before: Reals, after: Reals) -> Gain:
+    """Pair the makespans before and after a change, which cancels most of the sampling error."""
+    value, error = Mean().estimate(before.astype(float) - after)
+    return Gain(value, error) if value > _ROUNDING * before.mean() else _NO_GAIN
+
+
+def _fresh(result: Result, count: int) -> Scenarios:
+    return fresh(result.instance.plain, count, derive(result.seed, Purpose.REPORT, 1))

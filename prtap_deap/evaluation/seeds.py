@@ -13,6 +13,8 @@ class Purpose(IntEnum):
     REPORT = 5
     COMPARISON = 6
     MOVES = 7
+    SIMPLE_QUEUE = 8
+    ALTERNATIVE = 9
 
 
 def derive(seed: int, purpose: Purpose, index: int = 0) -> int:

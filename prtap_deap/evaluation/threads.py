@@ -5,6 +5,7 @@ are safe both after a fork and when several threads solve at once.
 """
 
 import os
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -17,6 +18,7 @@ Answer = TypeVar("Answer")
 
 _WORTH_A_THREAD = 1_000_000  # task-scenarios; less work is done before a thread wakes
 _count: int = getattr(numba.config, "NUMBA_NUM_THREADS", 1)
+_this_thread = threading.local()
 
 
 def set_threads(count: int) -> int:
@@ -29,12 +31,16 @@ def set_threads(count: int) -> int:
 def spread(function: Callable[[Item], Answer], items: Sequence[Item], work: float) -> list[Answer]:
     """Apply a function to each item, in parallel if the work is large. The order is kept."""
     shares = min(_count, len(items), int(work / _WORTH_A_THREAD))
-    if shares < 2:
+    if shares < 2 or getattr(_this_thread, "has_share", False):  # the cores are taken already
         return [function(item) for item in items]
 
     def run(share: int) -> list[Answer]:
         start, stop = (len(items) * k // shares for k in (share, share + 1))
-        return [function(item) for item in items[start:stop]]
+        _this_thread.has_share = True
+        try:
+            return [function(item) for item in items[start:stop]]
+        finally:
+            _this_thread.has_share = False
 
     others = [_pool(os.getpid(), _count).submit(run, share) for share in range(1, shares)]
     return run(0) + [answer for future in others for answer in future.result()]

@@ -1,44 +1,92 @@
 """When each task runs under a plan, and how often it holds up the whole job."""
 
+from collections import Counter
+from typing import NamedTuple
+
 import numpy as np
 
 from prtap_deap.evaluation.clock import Clock
-from prtap_deap.evaluation.estimate import batch_size
+from prtap_deap.evaluation.estimate import SLOWNESS, batch_size
 from prtap_deap.evaluation.fixed import longest_paths
 from prtap_deap.evaluation.objectives import quantile, rounding
+from prtap_deap.evaluation.queues import history_of, routing_of, rules_of
 from prtap_deap.evaluation.sample import Sample
-from prtap_deap.evaluation.scenarios import fresh
+from prtap_deap.evaluation.scenarios import Scenarios, fresh
 from prtap_deap.evaluation.seeds import Purpose, derive
 from prtap_deap.model import Instance
-from prtap_deap.model.arrays import Floats, Reals
-from prtap_deap.model.assignment import assignment_of
+from prtap_deap.model.arrays import Floats, Ints, Reals
 from prtap_deap.model.graph import Graph
-from prtap_deap.model.plan import Plan
+from prtap_deap.model.numbering import assignment_of
+from prtap_deap.model.plan import AnyPlan, Plan
+from prtap_deap.model.queue import Queue
 from prtap_deap.model.result import TaskOutcome
 
 Times = Reals  # tasks × scenarios
 
 
-def task_outcomes(instance: Instance, plan: Plan, seed: int, clock: Clock) -> list[TaskOutcome]:
-    graph, means = plan.network(instance)
-    start, finish, through = _timetable(instance, graph, means, seed, clock)
+class _Timetable(NamedTuple):
+    means: Floats
+    starts: Floats  # on average
+    finish: Times
+    through: Times  # the longest path through each task
+    worker: Ints  # a row for each task
+
+
+def task_outcomes(instance: Instance, plan: AnyPlan, seed: int, clock: Clock) -> list[TaskOutcome]:
+    scenarios = None
+    if instance.distribution.family != "fixed":
+        count = batch_size(instance, clock, SLOWNESS[plan.policy]) * (
+            2 if len(instance.tasks) < 128 else 1
+        )
+        scenarios = fresh(instance, count, derive(seed, Purpose.REPORT))
+    first_choices = assignment_of(plan, instance)
+    if isinstance(plan, Queue):
+        table = _of_queue(instance, plan, scenarios)
+    else:
+        table = _of_lists(instance, plan, scenarios)
     # Sums taken in another order round differently, so a tie needs a tolerance.
-    critical = through >= through.max(axis=0) * (1 - rounding(through))
+    critical = table.through >= table.through.max(axis=0) * (1 - rounding(table.through))
+    return [
+        TaskOutcome(
+            task=task,
+            worker=first_choices.get(task),
+            mean_time=float(table.means[j]),
+            mean_start=float(table.starts[j]),
+            mean_finish=float(table.starts[j] + table.means[j]),
+            finish_p10=quantile(table.finish[j], 0.1),
+            finish_p90=quantile(table.finish[j], 0.9),
+            criticality=float(critical[j].mean()),
+            done_by=_shares(table.worker[j], instance) if task in first_choices else {},
+        )
+        for j, task in enumerate(instance.given.tasks)
+    ]
+
+
+def _of_lists(instance: Instance, plan: Plan, scenarios: Scenarios | None) -> _Timetable:
+    graph, means = plan.network(instance)
+    if scenarios is None:
+        ends, paths = longest_paths(graph, means)
+        start, finish, through = np.stack([ends[:-1] - means, ends[:-1], paths])[..., None]
+    else:
+        start, finish, through = Sample(graph, scenarios).timetable(means)
     starts = _mean_starts(graph, means, start, finish)
-    early, late = ([quantile(times, level) for times in finish] for level in (0.1, 0.9))
-    figures = np.column_stack([means, starts, starts + means, early, late, critical.mean(axis=1)])
-    workers = assignment_of(plan, instance)
-    rows = zip(instance.given.tasks, figures.tolist(), strict=False)  # the waits come last
-    return [TaskOutcome(task, workers.get(task), *row) for task, row in rows]
+    return _Timetable(means, starts, finish, through, plan.workers[:, None])
 
 
-def _timetable(instance: Instance, graph: Graph, means: Floats, seed: int, clock: Clock) -> Times:
-    if instance.distribution.family == "fixed":
-        finish, through = longest_paths(graph, means)
-        return np.stack([finish[:-1] - means, finish[:-1], through])[..., None]
-    count = batch_size(instance, clock) * (2 if len(means) < 128 else 1)
-    scenarios = fresh(instance, count, derive(seed, Purpose.REPORT))
-    return Sample(graph, scenarios).timetable(means)
+def _of_queue(instance: Instance, queue: Queue, scenarios: Scenarios | None) -> _Timetable:
+    start, finish, through, worker = history_of(
+        routing_of(instance), rules_of(queue, instance), scenarios
+    )
+    times = finish - start
+    if instance.distribution.is_independent:  # then a task's luck has no say in who gets it
+        table = np.vstack([instance.mean_times, instance.unstaffed_times])
+        times = np.take_along_axis(table.T, worker, axis=1)
+    return _Timetable(times.mean(axis=1), start.mean(axis=1), finish, through, worker)
+
+
+def _shares(workers: Ints, instance: Instance) -> dict[str, float]:
+    counts = Counter(workers.tolist()).most_common()
+    return {instance.workers[worker]: count / len(workers) for worker, count in counts}
 
 
 def _mean_starts(graph: Graph, means: Floats, start: Times, finish: Times) -> Floats:

@@ -13,6 +13,7 @@ from prtap_deap.experiments.experiment import Experiment
 from prtap_deap.io.files import StrPath
 from prtap_deap.model import InputError, Instance
 from prtap_deap.model.errors import located, raise_if
+from prtap_deap.model.queue import check_policy
 from prtap_deap.strategies import registry
 
 Source = Instance | StrPath
@@ -28,17 +29,22 @@ def make_experiment(
     deadline: float | None,
     time_limit: float | None,
     tasks_per_worker: str | None = None,
+    policy: str | None = None,
 ) -> Experiment:
     goal = make_objective(objective, deadline)
-    named, checked = _instances(instances, tasks_per_worker), {}
+    check_policy(policy, tasks_per_worker)
+    named = _instances(instances, "many" if policy == "queue" else tasks_per_worker)
+    checked = {}
     problems: list[str] = []
     for label, given in _configurations(configurations).items():
         try:
             with located(f"configuration {label!r}"):
-                checked[label] = configure(given, time_limit, named.values())
-                if start := checked[label].arguments["start"]:
-                    for instance in named.values():
-                        instance.encode(start)
+                checked[label] = configure(given, time_limit, named.values(), policy)
+                arguments = checked[label].arguments
+                for instance in named.values():
+                    instance = instance.with_options(tasks_per_worker, arguments.get("policy"))
+                    if arguments["start"]:
+                        instance.encode(arguments["start"])
         except InputError as error:
             problems += error.problems
     raise_if(problems)
@@ -58,7 +64,7 @@ def labelled(kind: str, pairs: Iterable[tuple[object, Item]]) -> dict[str, Item]
 def _instances(given: Instances, tasks_per_worker: str | None) -> dict[str, Instance]:
     def opened(source: Source) -> Instance:
         if isinstance(source, Instance):
-            return source.with_tasks_per_worker(tasks_per_worker)
+            return source.with_options(tasks_per_worker, "lists")
         return read(source, tasks_per_worker=tasks_per_worker)
 
     if isinstance(given, Mapping):

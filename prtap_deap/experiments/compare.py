@@ -34,13 +34,15 @@ def compare(
     time_limit: float | None = None,
     progress: Callable[[int, int], None] | None = None,
     tasks_per_worker: str | None = None,
+    policy: str | None = None,
 ) -> Comparison:
     """Solve each instance repeatedly in each way. After Ctrl-C, the finished runs are compared.
 
     Args:
         instances: Instances, files or examples' names, in a list or in a mapping from labels.
         configurations: Strategies, such as "saa(patience=3)" or a function. Or a mapping from
-            labels to arguments of `solve`: strategy, parameters, operators, start, time_limit.
+            labels to arguments of `solve`: strategy, parameters, operators, start, time_limit,
+            policy.
         runs: For each instance and configuration, with the seeds `seed`, `seed + 1`, and so on.
         jobs: How many local processes to use. With 1, the runs are in this process.
         scheduler: The address of a Dask scheduler, in place of `jobs`.
@@ -49,12 +51,13 @@ def compare(
         time_limit: Seconds for a run, where a configuration has no limit of its own.
         progress: Called with the number of runs that have ended and the number of all runs.
         tasks_per_worker: "one" or "many", in place of each instance's own choice.
+        policy: "lists" or "queue", where a configuration has no policy of its own.
     """
     check_count("runs", runs, 1, 10**6)
     check_count("seed", seed, 0, 2**63)
     check_count("jobs", jobs, 1, 4096)
     experiment = make_experiment(
-        instances, configurations, objective, deadline, time_limit, tasks_per_worker
+        instances, configurations, objective, deadline, time_limit, tasks_per_worker, policy
     )
     wanted = [
         Job(name, label, int(seed) + k)
@@ -87,6 +90,8 @@ def _changes(experiment: Experiment, known: Records) -> Iterator[str]:
                 yield f"the instance {name!r} has changed"
             if (was.objective, was.deadline) != (experiment.objective.name, experiment.deadline):
                 yield f"the objective or the deadline for {name!r} has changed"
+            if was.policy not in (experiment.policy(name), "both"):
+                yield f"the policies that are compared on {name!r} have changed"
     for label, now in experiment.configurations.items():
         then = known.configurations.get(label)
         if then and known.has_runs(label) and not now.matches(then.digest, then.settings):
@@ -105,8 +110,8 @@ def _describe(experiment: Experiment, known: Records) -> None:
     goal = experiment.objective.name, experiment.deadline
     for name, instance in experiment.instances.items():
         if name not in known.instances:
-            reference = experiment.reference(name)
-            known.add(InstanceRecord(name, instance.fingerprint(), *goal, *reference))
+            reference, policy = experiment.reference(name), experiment.policy(name)
+            known.add(InstanceRecord(name, instance.fingerprint(), *goal, *reference, policy))
 
 
 def _conclude(experiment: Experiment, known: Records, wanted: list[Job]) -> Comparison:

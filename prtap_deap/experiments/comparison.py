@@ -40,7 +40,8 @@ class Run(Job):
     evaluations: int
     stopped_by: str
     assignment: dict[str, str]
-    sequences: dict[str, list[str]] | None = None  # for a crew
+    sequences: dict[str, list[str]] | None = None  # for a crew's lists
+    queue: list[dict[str, Any]] | None = None
 
 
 @dataclass(frozen=True)
@@ -134,8 +135,9 @@ class Comparison:
     def to_csv(self, path: StrPath) -> None:
         """Write a row for each run, finished or failed."""
         check_suffix(path, CSV_SUFFIXES)
-        columns = [each.name for each in fields(Run) if each.name != "sequences"]
-        columns += ["error", *["sequences"] * any(run.sequences for run in self.runs)]
+        optional = ("sequences", "queue")
+        columns = [each.name for each in fields(Run) if each.name not in optional] + ["error"]
+        columns += [name for name in optional if any(vars(run)[name] for run in self.runs)]
         columns.append(version_heading(RECORDS_FORMAT))
         rows = [{key: _cell(value) for key, value in vars(run).items()} for run in self.runs]
         rows += map(vars, self.failures)
@@ -149,4 +151,4 @@ class Comparison:
 
 
 def _cell(value: object) -> object:
-    return json.dumps(value, ensure_ascii=False) if isinstance(value, dict) else value
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value

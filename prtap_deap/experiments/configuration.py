@@ -12,12 +12,12 @@ from prtap_deap.engine.plugins import Plugin
 from prtap_deap.engine.toolbox import make_toolbox
 from prtap_deap.experiments.digest import digest
 from prtap_deap.model import Instance
-from prtap_deap.model.assignment import as_json
+from prtap_deap.model.assignment import as_json, policy_of
 from prtap_deap.model.errors import check_optional_time, raise_if, unknown
 from prtap_deap.strategies import registry
 
-_TABLES = ("parameters", "operators", "start")
-_KEYS = ("strategy", "time_limit", *_TABLES)
+_TABLES = ("parameters", "operators")
+_KEYS = ("strategy", "time_limit", "policy", "start", *_TABLES)
 _SMALLEST = Instance([[1, 2], [2, 1]])  # to try settings on
 
 
@@ -38,19 +38,24 @@ class Configuration:
 
 
 def configure(
-    given: Mapping[str, Any] | str | Plugin, time_limit: float | None, instances: Iterable[Instance]
+    given: Mapping[str, Any] | str | Plugin,
+    time_limit: float | None,
+    instances: Iterable[Instance],
+    policy: str | None = None,
 ) -> Configuration:
     """From a strategy or from arguments of `solve`, whose own time limit comes first."""
     given = given if isinstance(given, Mapping) else {"strategy": given}
     settings: dict[str, Any] = {"strategy": "guided", "time_limit": time_limit}
-    settings |= {key: {} for key in _TABLES}
+    settings |= {key: {} for key in (*_TABLES, "start")}
     settings |= {key: value for key, value in given.items() if value is not None}
     _check_kinds(settings)
     name, parameters = registry.with_arguments(settings["strategy"], settings["parameters"])
     strategy = registry.find(name)
     settings |= {"strategy": name, "parameters": registry.defaults(strategy) | parameters}
+    policy = settings.pop("policy", None) or policy or policy_of(settings["start"])
     for kind in sorted({instance.tasks_per_worker for instance in instances}):
-        _rehearse(_SMALLEST.with_tasks_per_worker(kind), name, parameters, settings["operators"])
+        smallest = _SMALLEST.with_tasks_per_worker(kind).with_policy(policy)
+        _rehearse(smallest, name, parameters, settings["operators"])
     settings["start"] = as_json(settings["start"])
     if name == "saa" and isinstance(parameters.get("inner"), str):
         inner, parameters = registry.with_arguments(parameters["inner"], parameters)
@@ -60,9 +65,11 @@ def configure(
         "strategy": name if _is_built_in(name) else strategy,
         "parameters": parameters,
         "operators": operators,
-        "start": dict(settings["start"]) or None,
+        "start": settings["start"] or None,
         "time_limit": settings["time_limit"] and float(settings["time_limit"]),
     }
+    if policy == "queue" or policy_of(settings["start"]):  # or else older records still match
+        settings["policy"] = arguments["policy"] = policy
     complete = arguments | {"parameters": registry.defaults(strategy) | parameters}
     packages = _packages([strategy, *operators.values(), *parameters.values()])
     readable = json.loads(json.dumps(plugins.recordable(settings)), parse_constant=str)

@@ -6,14 +6,15 @@ from typing import Any
 from prtap_deap.api import solve
 from prtap_deap.engine.run import versions
 from prtap_deap.evaluation.clock import Clock
-from prtap_deap.evaluation.estimate import Estimate
+from prtap_deap.evaluation.estimate import SLOWNESS, Estimate
 from prtap_deap.evaluation.objectives import Objective
 from prtap_deap.evaluation.seeds import Purpose
 from prtap_deap.experiments.comparison import Failure, Job, Run
 from prtap_deap.experiments.configuration import Configuration
 from prtap_deap.experiments.serialise import fresh_copy
 from prtap_deap.model import InputError, Instance, Result
-from prtap_deap.model.assignment import plan_of
+from prtap_deap.model.numbering import plan_of
+from prtap_deap.model.queue import POLICIES
 from prtap_deap.model.result import Outcome
 from prtap_deap.problems.bound import has_bound
 from prtap_deap.problems.kinds import make_problem
@@ -37,10 +38,18 @@ class Experiment:
         except Exception as error:
             return job.failed(error)
 
+    def policy(self, name: str) -> str:
+        """What the configurations plan on an instance: "lists", "queue" or "both"."""
+        policies = {self._instance(name, each).policy for each in self.configurations.values()}
+        return policies.pop() if len(policies) == 1 else "both"
+
     def is_exact(self, name: str) -> bool:
-        problem = make_problem(self.instances[name])
-        problem.reset(self.objective)
-        return problem.is_exact
+        """Whether every run's plan has an exact value."""
+        instances = {self._instance(name, each) for each in self.configurations.values()}
+        problems = [make_problem(instance) for instance in instances]
+        for problem in problems:
+            problem.reset(self.objective)
+        return all(problem.is_exact for problem in problems)
 
     def reference(self, name: str) -> tuple[float | None, bool]:
         """An instance's optimum or else a lower bound, and whether it is the optimum."""
@@ -48,9 +57,17 @@ class Experiment:
             return None, False
         limits = [each.arguments["time_limit"] for each in self.configurations.values()]
         limit = max(_LEAST_REFERENCE_SECONDS, 2 * max(limits)) if all(limits) else None
-        result = self._solve(name, seed=_SHARED_SEED, time_limit=limit)
-        is_optimal = result.status == "optimal"
-        return result.objective_value if is_optimal else result.lower_bound, is_optimal
+        references = []
+        for policy in POLICIES if self.policy(name) == "both" else [self.policy(name)]:
+            result = self._solve(name, seed=_SHARED_SEED, time_limit=limit, policy=policy)
+            is_optimal = result.status == "optimal"
+            references.append(
+                (result.objective_value if is_optimal else result.lower_bound or 0, is_optimal)
+            )
+        return min(references)
+
+    def _instance(self, name: str, configuration: Configuration) -> Instance:
+        return self.instances[name].with_policy(configuration.arguments.get("policy"))
 
     def _check_versions(self) -> None:
         """A cluster's workers have their own libraries, which could give other results."""
@@ -72,7 +89,8 @@ class Experiment:
             evaluations=result.evaluations,
             stopped_by=result.stopped_by,
             assignment=dict(result.assignment),
-            sequences=result.sequences if result.assignment.order else None,
+            sequences=result.sequences if result.has_lists else None,
+            queue=result.queue,
         )
 
     def _solve(self, name: str, **arguments: Any) -> Result:
@@ -91,5 +109,6 @@ class Experiment:
             _SHARED_SEED,
             Clock(),
             purpose=Purpose.COMPARISON,
+            slowness=SLOWNESS["lists"],  # so that lists and queues meet the same scenarios
         )
         return estimate.outcome(0, self.deadline)

@@ -22,6 +22,7 @@ class InstanceRecord:
     deadline: float | None
     reference: float | None
     reference_is_optimal: bool
+    policy: str = "lists"  # for which the reference holds; or "queue", or "both"
 
 
 @dataclass(frozen=True)

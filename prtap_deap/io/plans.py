@@ -5,15 +5,16 @@ from typing import Any
 from prtap_deap.io.files import INPUT_SUFFIXES, StrPath, check_suffix
 from prtap_deap.io.json_instance import is_json_name
 from prtap_deap.io.json_text import read_json
-from prtap_deap.io.sheets.names import quote
+from prtap_deap.io.sheets.names import quote, spell_list
 from prtap_deap.io.sheets.plan import PlanColumns, matched_plan, plan_columns
 from prtap_deap.io.tables.files import read_grids
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.io.version import check_version
 from prtap_deap.model import InputError, Instance
-from prtap_deap.model.assignment import Assignment, assignment_of, lacks_order, plan_of
+from prtap_deap.model.assignment import Assignment, is_entry, policy_of
 from prtap_deap.model.errors import located, raise_if
 from prtap_deap.model.formats import RESULT_FORMAT
+from prtap_deap.model.numbering import assignment_of, lists_of, plan_of
 
 
 def read_plan(
@@ -21,8 +22,9 @@ def read_plan(
 ) -> Assignment:
     """The assignment in a file, complete and legal, in the instance's own names and order.
 
-    The file is JSON with an `assignment` or `sequences`, or a table with the columns `task`,
-    `worker` and perhaps `order`. A crew's assignment remembers the file's order of work.
+    The file is JSON with an `assignment`, `sequences` or a `queue`, or a table with the columns
+    `task`, `worker` and perhaps `order`. A column `who else` makes it a queue. The assignment
+    remembers the file's order, and all of a queue's workers.
     """
     if check_suffix(path, INPUT_SUFFIXES) == ".json":
         named = _json_plan(read_json(path, encoding), instance, path)
@@ -30,8 +32,9 @@ def read_plan(
         columns = plan_columns(read_grids(path, encoding, notes=[]), path)
         named = matched_plan(columns, instance, path, decimal)
     with located(path):
+        instance = instance.with_policy(policy_of(named) or "lists")
         assignment = assignment_of(plan_of(named, instance), instance)
-    if lacks_order(named):
+    if named.lacks_order:
         assignment.order = ()  # so that the run that orders it says so
     return assignment
 
@@ -40,14 +43,18 @@ def _json_plan(data: Any, instance: Instance, path: StrPath) -> Assignment:
     """A result says who does what three times. Where one of two was edited, `tasks` shows which."""
     with located(path):
         forms = _json_forms(data, path)
+    if forms[0].others:  # one worker may be the first choice of many tasks
+        instance = instance.with_policy("queue")
     listed, *others = (matched_plan(columns, instance, path) for columns in forms)
     if not others or listed == (assigned := others[0]):
         return listed
     rows = data["tasks"] if isinstance(data.get("tasks"), list) else []
-    written = {str(row.get("task")): row.get("worker") for row in rows if isinstance(row, dict)}
+    staffed = [row for row in rows if isinstance(row, dict) and row.get("worker") is not None]
+    written = {str(row.get("task")): row["worker"] for row in staffed}
     with located(path):
+        if written == listed and listed.others is None:
+            listed = assignment_of(lists_of(listed, instance), instance)
         if written == listed:
-            listed = assignment_of(plan_of(listed, instance), instance)
             listed.update(assigned)
         elif written != assigned:
             raise_if(_disagreements(listed, assigned))
@@ -55,12 +62,18 @@ def _json_plan(data: Any, instance: Instance, path: StrPath) -> Assignment:
 
 
 def _json_forms(data: Any, path: StrPath) -> list[PlanColumns]:
-    """The plan by its `sequences`, then by its `assignment`, as far as the file has them."""
-    if not isinstance(data, dict) or not {"assignment", "sequences"} & set(data):
-        raise InputError("a plan needs an 'assignment' of tasks to workers, or their 'sequences'")
+    """The plan by its `queue` or `sequences`, then by its `assignment`, if it has them."""
+    if not isinstance(data, dict) or not {"assignment", "sequences", "queue"} & set(data):
+        raise InputError(
+            "a plan needs an 'assignment' of tasks to workers, their 'sequences', or a 'queue'"
+        )
     check_version(data.get("format_version", 1), RESULT_FORMAT)
     forms = []
-    if "sequences" in data:
+    if data.get("queue") is not None or data.get("policy") == "queue":
+        if data.get("sequences"):
+            raise InputError("a plan has either 'sequences' or a 'queue'; delete one of the two")
+        forms.append(_queue_columns(data.get("queue"), f"{path}, queue"))
+    elif "sequences" in data:
         lists = data["sequences"]
         if not isinstance(lists, dict) or not all(isinstance(v, list) for v in lists.values()):
             raise InputError("'sequences' must give each worker a list of tasks")
@@ -70,10 +83,22 @@ def _json_forms(data: Any, path: StrPath) -> list[PlanColumns]:
         if not isinstance(data["assignment"], dict):
             raise InputError("a plan needs an 'assignment' from task names to worker names")
         forms.append(_columns(list(data["assignment"].items()), str(path), is_ordered=False))
+    if not forms:
+        raise InputError("the 'queue' is empty")
     return forms
 
 
-def _columns(pairs: list[tuple[Any, Any]], place: str, is_ordered: bool) -> PlanColumns:
+def _queue_columns(entries: Any, place: str) -> PlanColumns:
+    if not (isinstance(entries, list) and entries and all(map(is_entry, entries))):
+        raise InputError('\'queue\' must list entries like {"task": name, "workers": [names]}')
+    _check_names([(entry["task"], worker) for entry in entries for worker in entry["workers"]])
+    staffed = [entry for entry in entries if entry["workers"]]
+    columns = _columns([(e["task"], e["workers"][0]) for e in staffed], place, is_ordered=True)
+    others = [spell_list(map(str, entry["workers"][1:])) for entry in staffed]
+    return columns._replace(others=Column("", others, columns.tasks.locate))
+
+
+def _check_names(pairs: list[tuple[Any, Any]]) -> None:
     raise_if(
         [
             f"task {pair[0]!r:.40}: a {kind}'s name is text, not {name!r:.40}"
@@ -83,6 +108,10 @@ def _columns(pairs: list[tuple[Any, Any]], place: str, is_ordered: bool) -> Plan
         ]
     )
 
+
+def _columns(pairs: list[tuple[Any, Any]], place: str, is_ordered: bool) -> PlanColumns:
+    _check_names(pairs)
+
     def column(side: int) -> Column:
         cells = [quote(str(pair[side])) for pair in pairs]
         return Column("", cells, lambda index: f"{place}, task {pairs[index][0]!r:.80}")
@@ -91,8 +120,9 @@ def _columns(pairs: list[tuple[Any, Any]], place: str, is_ordered: bool) -> Plan
 
 
 def _disagreements(listed: Assignment, assigned: Assignment) -> list[str]:
+    key = "sequences" if listed.others is None else "queue"
     return [
-        f"task {task!r} is with {worker!r} in 'sequences' but with {assigned[task]!r} in"
+        f"task {task!r} is with {worker!r} in {key!r} but with {assigned[task]!r} in"
         " 'assignment'; change both, or delete one of the two keys"
         for task, worker in listed.items()
         if worker != assigned[task]

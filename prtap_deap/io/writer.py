@@ -3,12 +3,13 @@
 from prtap_deap.io.files import OUTPUT_SUFFIXES, StrPath, check_suffix, write_atomically
 from prtap_deap.io.json_instance import instance_to_json
 from prtap_deap.io.json_text import dump_json
-from prtap_deap.io.sheets.names import spell
+from prtap_deap.io.sheets.names import spell, spell_list
 from prtap_deap.io.sheets.template import instance_rows
 from prtap_deap.io.tables.files import Rows, write_sheets
 from prtap_deap.io.version import version_heading
 from prtap_deap.model import Instance, Result
-from prtap_deap.model.formats import RESULT_FORMAT
+from prtap_deap.model.formats import result_format
+from prtap_deap.model.result import TaskOutcome
 
 
 def write(item: Instance | Result, path: StrPath) -> None:
@@ -27,13 +28,26 @@ def write(item: Instance | Result, path: StrPath) -> None:
 
 def _plan_rows(result: Result, headline: dict[str, object]) -> Rows:
     """A row per task. Each repeats the `headline`, so the table stays one that can be sorted."""
+    version = {version_heading(result_format(result.policy)): None}
     rows = []
     for number, outcome in enumerate(result.tasks_in_order, 1):
-        names = {"task": spell(outcome.task), "worker": outcome.worker and spell(outcome.worker)}
-        place = {"order": number} if result.assignment.order else {}
-        figures = {key: value for key, value in vars(outcome).items() if key not in names}
-        rows.append(names | place | figures | headline | {version_heading(RESULT_FORMAT): None})
+        figures = {key: value for key, value in vars(outcome).items() if isinstance(value, float)}
+        rows.append(_who_and_when(result, outcome, number) | figures | headline | version)
     return [list(rows[0]), *(map(_rounded, row.values()) for row in rows)]
+
+
+def _who_and_when(result: Result, outcome: TaskOutcome, number: int) -> dict[str, object]:
+    task, worker = spell(outcome.task), outcome.worker and spell(outcome.worker)
+    if (others := result.assignment.others) is not None:
+        who_else = spell_list(others.get(outcome.task, ())) or None
+        return {
+            "order": worker and number,
+            "task": task,
+            "first_choice": worker,
+            "who_else": who_else,
+        }
+    place = {"order": number} if result.assignment.order else {}
+    return {"task": task, "worker": worker, **place}
 
 
 def _headline(result: Result) -> dict[str, object]:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 Crew = int | Literal["unlimited"] | Mapping[str, int]  # equal people, or head counts by trade
 
 EQUAL_WORKER = "Worker"
+NO_CREW = "no crew was given, so people are unlimited (--crew N limits them)"
 
 
 def with_crew(instance: "Instance", crew: Crew, tasks_per_worker: str | None) -> "Instance":
@@ -46,13 +47,14 @@ def people(
 ) -> tuple[tuple[str, ...], Floats]:
     """Give each of a trade's equal people a name and a row."""
     check_size(tasks=table.shape[1], workers=sum(counts))
-    names = [
-        trade if count == 1 else f"{trade} #{k + 1}"
-        for trade, count in zip(trades, counts, strict=True)
-        for k in range(count)
-    ]
+    pairs = zip(trades, counts, strict=True)
+    names = [name for trade, count in pairs for name in names_of(trade, count)]
     rows = np.repeat(table, np.array(counts, dtype=int), axis=0)
     return checked_names("worker", names, problems) if names else (), rows
+
+
+def names_of(trade: str, count: int) -> list[str]:
+    return [trade] if count == 1 else [f"{trade} #{k + 1}" for k in range(count)]
 
 
 def trades_of(instance: "Instance") -> dict[str, list[int]]:

@@ -10,16 +10,18 @@ from typing import Any, Self
 import numpy as np
 
 from prtap_deap.model.arrays import Floats
-from prtap_deap.model.assignment import Assignment, NamedPlan, assignment_of, plan_of
+from prtap_deap.model.assignment import Assignment, NamedPlan
 from prtap_deap.model.crew import people
 from prtap_deap.model.distributions import make_distribution
-from prtap_deap.model.encoding import Encoding, Lists, OneTaskEach, Permutation
+from prtap_deap.model.encoding import Encoding, Lists, OneTaskEach, Permutation, Priorities
 from prtap_deap.model.errors import InputError, raise_if
 from prtap_deap.model.families import ASSUMED_SPREAD
 from prtap_deap.model.graph import Graph
 from prtap_deap.model.labels import is_frame, table_by_labels
-from prtap_deap.model.limits import check_size
+from prtap_deap.model.limits import MAX_QUEUE_PAIRS, check_size
+from prtap_deap.model.numbering import assignment_of, plan_of
 from prtap_deap.model.plain import plain_instance, waits_of
+from prtap_deap.model.queue import check_policy
 from prtap_deap.model.staffing import checked_staffing
 from prtap_deap.model.text import counted, printable
 from prtap_deap.model.units import NAMES, checked_unit
@@ -59,6 +61,8 @@ class Instance:
     Raises:
         InputError: With every fault that was found.
     """
+
+    policy = "lists"  # how a crew gets its work; see `with_policy`
 
     def __init__(
         self,
@@ -122,7 +126,8 @@ class Instance:
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))
         vars(twin).update(vars(self))
-        vars(twin).pop("plain", None)
+        for derived in ("plain", "encoding", "_queued"):
+            vars(twin).pop(derived, None)
         return twin
 
     @cached_property
@@ -135,9 +140,11 @@ class Instance:
         """The form that the user gave."""
         return self.source or self
 
-    @property
+    @cached_property
     def encoding(self) -> Encoding:
         plain = self.plain
+        if plain.policy == "queue":
+            return Priorities(plain.able)
         if plain.tasks_per_worker == "one":
             return OneTaskEach(len(plain.tasks), len(plain.workers))
         unstaffed = frozenset(np.flatnonzero(~plain.needs_worker).tolist())
@@ -167,8 +174,35 @@ class Instance:
         """A copy with "one" or "many", or this instance if that changes nothing."""
         if tasks_per_worker in (None, self.tasks_per_worker):
             return self
+        check_policy(self.policy, tasks_per_worker)
         other = copy.copy(self)
         other.tasks_per_worker = checked_staffing(self, tasks_per_worker)
+        return other
+
+    def with_policy(self, policy: str | None) -> Self:
+        """A copy that is planned as "lists" or as a "queue", or this instance if it already is."""
+        check_policy(policy)
+        if policy in (None, self.policy) or not self.needs_worker.any():
+            return self
+        if policy == "queue":
+            return self._queued
+        other = copy.copy(self)
+        other.policy = "lists"
+        return other
+
+    def with_options(self, tasks_per_worker: str | None, policy: str | None) -> Self:
+        check_policy(policy, tasks_per_worker)
+        return self.with_policy(policy).with_tasks_per_worker(tasks_per_worker)
+
+    @cached_property
+    def _queued(self) -> Self:
+        """Always the same copy, so that a toolbox made for it is known again."""
+        if (pairs := int(self.able.sum())) > MAX_QUEUE_PAIRS:
+            raise InputError(
+                f"a queue takes {MAX_QUEUE_PAIRS:,} possible worker–task pairs, not {pairs:,}"
+            )
+        other = copy.copy(self)
+        other.policy, other.tasks_per_worker = "queue", "many"
         return other
 
     def means(self, plans: Permutation | Sequence[Permutation]) -> Floats:
@@ -186,7 +220,7 @@ class Instance:
         return self.encoding.encode(plan_of(assignment, self))
 
     def fingerprint(self) -> str:
-        """A digest of everything that can change a result."""
+        """A digest of all the data that can change a result."""
         described: list[object] = [self.tasks, self.workers, self.graph.edges]
         described.append(self.distribution.to_dict())
         if self.lags or self.unstaffed:
@@ -197,14 +231,27 @@ class Instance:
         digest.update(b"many" if self.tasks_per_worker == "many" else b"")
         return digest.hexdigest()[:16]
 
+    def to_heading(self) -> dict[str, Any]:
+        """What a result's JSON says of its instance."""
+        return {
+            "name": self.name,
+            "fingerprint": self.fingerprint(),
+            **self.distribution.to_dict(),
+            "tasks_per_worker": self.tasks_per_worker,
+            "unit": self.unit,
+            "notes": list(self.notes),
+        }
+
     def __str__(self) -> str:
-        facts = [
-            counted(len(self.tasks), "task"),
-            counted(len(self.workers), "worker") if self.workers else "unlimited people",
-            counted(len(self.graph.edges), "link"),
-        ]
-        if self.workers:
+        return self.describe()
+
+    def describe(self, with_people: bool = True) -> str:
+        facts = [counted(len(self.tasks), "task"), counted(len(self.graph.edges), "link")]
+        if with_people and self.workers:
+            facts.insert(1, counted(len(self.workers), "worker"))
             facts.append(counted(self.impossible_pairs, "impossible pair"))
+        elif with_people:
+            facts.insert(1, "unlimited people")
         unit = f", in {NAMES[self.unit]}" if self.unit else ""
         return printable(f"{self.name}: {', '.join(facts)}; times are {self.distribution}{unit}")
 

@@ -5,6 +5,7 @@ from prtap_deap.model.errors import raise_if
 MAX_TASKS = 20_000
 MAX_WORKERS = 5_000
 MAX_PAIRS = 25_000_000
+MAX_QUEUE_PAIRS = 2_000_000  # that are possible; each is a gene
 MAX_LINKS = 200_000
 MAX_TIME = 1e15
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from prtap_deap.model.arrays import Floats, Ints
 from prtap_deap.model.errors import InputError
 from prtap_deap.model.graph import Cycle, Graph
 from prtap_deap.model.network import Network
+from prtap_deap.model.queue import Queue
 
 if TYPE_CHECKING:
     from prtap_deap.model.instance import Instance
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 class Plan:
     """Each worker's tasks in order, by their numbers in the plain form of the instance."""
 
+    policy: ClassVar[str] = "lists"
     lists: tuple[tuple[int, ...], ...]
     unstaffed: frozenset[int] = frozenset()  # the tasks that need nobody
 
@@ -49,6 +51,9 @@ class Plan:
     def network(self, instance: "Instance") -> Network:
         """The instance's links, and one from each task to its worker's next. Refuses a deadlock."""
         return Network(_graph(self, instance.plain), self.means(instance))
+
+
+AnyPlan = Plan | Queue
 
 
 @lru_cache(maxsize=4)  # the closing steps of a run ask for the same few

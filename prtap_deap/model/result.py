@@ -4,12 +4,20 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from prtap_deap.model.arrays import Floats
-from prtap_deap.model.assignment import Assignment
-from prtap_deap.model.formats import RESULT_FORMAT
+from prtap_deap.model.assignment import Assignment, Entries
+from prtap_deap.model.formats import result_format
 from prtap_deap.model.instance import Instance
-from prtap_deap.model.text import at_most, number, printable
+from prtap_deap.model.summary import objective_label, summary_of
+from prtap_deap.model.text import number
 
 PROOF_TOLERANCE = 1e-6  # relative; the MILP solver's own tolerances allow no less
+_JSON_KEYS = (
+    *("policy", "assignment", "sequences", "queue", "unassigned", "utilisation"),
+    *("expected_makespan", "standard_error", "objective", "objective_value", "objective_error"),
+    *("gain", "lower_bound", "confidence", "gap", "status", "notes"),
+    *("percentiles", "deadline", "on_time_probability", "scenarios"),
+    *("strategy", "seed", "runtime", "evaluations", "stopped_by", "settings", "versions"),
+)
 
 
 @dataclass(frozen=True)
@@ -17,13 +25,14 @@ class TaskOutcome:
     """What to expect of one task under the plan."""
 
     task: str
-    worker: str | None  # None if the task needs nobody
+    worker: str | None  # None if the task needs nobody; in a queue, the first choice
     mean_time: float
     mean_start: float
     mean_finish: float
     finish_p10: float
     finish_p90: float
     criticality: float  # how often the task lies on a longest path
+    done_by: dict[str, float] = field(default_factory=dict, hash=False)  # the likeliest first
 
 
 @dataclass(frozen=True)
@@ -31,7 +40,8 @@ class Outcome:
     """What a plan is worth: exactly, where an error is 0, else on scenarios that no search saw."""
 
     assignment: Assignment
-    sequences: dict[str, list[str]]  # each worker's tasks in order
+    sequences: dict[str, list[str]]  # each worker's tasks in order; empty for a queue
+    queue: Entries | None
     expected_makespan: float
     standard_error: float
     objective_value: float
@@ -39,6 +49,16 @@ class Outcome:
     percentiles: dict[str, float]  # of the makespan: P50, P80, P90, P95
     on_time_probability: float | None  # None without a deadline
     scenarios: int  # how many the estimates rest on; 0 with fixed times
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """A simple rule under another policy that clearly beats the plan, on fresh scenarios."""
+
+    policy: str
+    objective_value: float
+    objective_error: float
+    gain: float  # as a share of the plan's value on the same scenarios
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,7 +73,8 @@ class Result(Outcome):
     lower_bound: float | None
     confidence: float | None  # that the bound holds; 1 if it is exact
     start: Outcome | None  # the starting plan, on the same scenarios
-    baseline: Outcome | None  # for a crew, the HEFT plan on those scenarios
+    baseline: Outcome | None  # for a crew, the HEFT plan or the simple queue on those scenarios
+    alternative: Alternative | None
     notes: list[str]  # what was assumed about the given plan
     is_approved: bool  # false if the user's own `evaluate` gives the plan another value
     strategy: str | None  # None for a plan that was only evaluated
@@ -66,6 +87,15 @@ class Result(Outcome):
     logbook: Any  # a deap.tools.Logbook with a record for each generation
 
     @property
+    def policy(self) -> str:
+        return self.instance.policy
+
+    @property
+    def has_lists(self) -> bool:
+        """Whether the plan gives each member of a crew a list."""
+        return self.instance.tasks_per_worker == "many" and bool(self.sequences)
+
+    @property
     def gap(self) -> float | None:
         """The share of the objective's value that a better plan could save at most."""
         if self.lower_bound is None:
@@ -73,29 +103,33 @@ class Result(Outcome):
         return 1 - self.lower_bound / self.objective_value if self.objective_value else 0.0
 
     @property
+    def meets_bound(self) -> bool:
+        return self.gap is not None and self.gap <= PROOF_TOLERANCE
+
+    @property
     def status(self) -> str:
         is_exact = self.confidence == 1 and not self.objective_error
-        proved = is_exact and self.gap is not None and self.gap <= PROOF_TOLERANCE
-        return "optimal" if proved and self.is_approved else "feasible"
+        return "optimal" if is_exact and self.meets_bound and self.is_approved else "feasible"
 
     @property
     def unassigned(self) -> list[str]:
-        busy = set(self.assignment.values())
+        busy = set(self.assignment.values()).union(*(self.assignment.others or {}).values())
         return [worker for worker in self.instance.workers if worker not in busy]
 
     @property
     def tasks_in_order(self) -> list[TaskOutcome]:
-        """A crew's tasks in the order of work, and any others in the instance's order."""
-        by_name = {task.task: task for task in self.tasks}
-        return [by_name[name] for name in self.assignment.order or by_name]
+        """A crew's tasks in the order of work or of priority, then any others."""
+        place = {task: k for k, task in enumerate(self.assignment.order)}
+        return sorted(self.tasks, key=lambda task: place.get(task.task, len(place)))
 
     @property
     def utilisation(self) -> dict[str, float]:
         """For each worker, the expected working time as a share of the expected finish."""
         work = dict.fromkeys(self.instance.workers, 0.0)
-        for task in self.tasks:
-            if task.worker:
-                work[task.worker] += task.mean_time
+        row = {worker: i for i, worker in enumerate(work)}
+        for j, task in enumerate(self.tasks):
+            for worker, share in task.done_by.items():
+                work[worker] += share * float(self.instance.mean_times[row[worker], j])
         span = max([self.expected_makespan, *work.values()]) or 1  # an estimate may fall short
         return {worker: time / span for worker, time in work.items()}
 
@@ -124,113 +158,22 @@ class Result(Outcome):
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
-        plain = (
-            "assignment sequences unassigned utilisation expected_makespan standard_error"
-            " objective objective_value gain notes"
-            " objective_error lower_bound confidence gap status percentiles deadline"
-            " on_time_probability scenarios strategy seed runtime evaluations stopped_by"
-            " settings versions"
-        )
         return {
-            "format_version": RESULT_FORMAT,
-            "instance": {
-                "name": self.instance.name,
-                "fingerprint": self.instance.fingerprint(),
-                **self.instance.distribution.to_dict(),
-                "tasks_per_worker": self.instance.tasks_per_worker,
-                "unit": self.instance.unit,
-                "notes": list(self.instance.notes),
-            },
-            **{key: getattr(self, key) for key in plain.split()},
+            "format_version": result_format(self.policy),
+            "instance": self.instance.to_heading(),
+            **{key: getattr(self, key) for key in _JSON_KEYS},
             "start": self.start and asdict(self.start),
             "baseline": self.baseline and asdict(self.baseline),
+            "alternative": self.alternative and asdict(self.alternative),
             "tasks": [asdict(task) for task in self.tasks],
         }
 
     def summary(self) -> dict[str, str]:
         """The headline facts in words, by label, safe to print."""
-        facts = {"Instance": str(self.instance)}
-        if notes := [*self.instance.notes, *self.notes]:
-            facts["Notes"] = "; ".join(notes)
-        facts["Expected finish"] = self._time(self.expected_makespan, self.standard_error)
-        if self.objective != "mean":
-            value = self._score(self)
-            facts["Objective"] = f"{self.objective_label}: {value}"
-        facts["Percentiles"] = ", ".join(f"{p} {number(v)}" for p, v in self.percentiles.items())
-        if self.on_time_probability is not None:
-            met = chance(self.on_time_probability, self)
-            facts["Deadline"] = f"{self.deadline:g}, met in {met} of cases"
-        facts["Status"] = self._verdict()
-        if self.baseline:
-            simple = f"{self.objective_label} {self._score(self.baseline)}"
-            facts["Simple plan"] = f"by HEFT, {simple}; this plan is {comparative(self.gain or 0)}"
-        if self.start:
-            changed = len(self.assignment.items() - self.start.assignment.items())
-            before = self._score(self.start)
-            facts["Starting plan"] = f"{self.objective_label} {before}; tasks changed: {changed}"
-        if self.unassigned:
-            facts["Unassigned"] = ", ".join(self.unassigned)
-        cut = self.stopped_by in ("time limit", "interrupt")
-        facts["Run"] = (
-            f"{self.strategy or 'given plan'}, seed {self.seed}, {self.runtime:.2f} s"
-            f"{f', stopped by the {self.stopped_by}' if cut else ''}"
-        )
-        return {label: printable(text) for label, text in facts.items()}
-
-    def _score(self, outcome: Outcome) -> str:
-        if self.objective == "deadline":
-            return chance(outcome.objective_value, self)
-        if outcome.objective_error or self.objective == "mean" or self.covers_all_cases:
-            return self._time(outcome.objective_value, outcome.objective_error)
-        return (
-            f"{number(outcome.objective_value, 5)} (estimated)"  # such as from a lumpy distribution
-        )
-
-    def _time(self, value: float, error: float) -> str:
-        unit = f" {self.instance.unit}" if self.instance.unit else ""
-        if not error:
-            return f"{number(value, 7)}{unit} (exact)"
-        return f"{number(value, 5)} ± {number(error, 2)}{unit} (standard error)"
-
-    def _verdict(self) -> str:
-        if not self.instance.needs_worker.any():
-            return "nothing to choose: each task starts as soon as its links allow"
-        if self.status == "optimal":
-            return "optimal: proved that no plan is better"
-        if self.lower_bound is None or self.gap is None:
-            return "feasible, with no lower bound"
-        if not self.is_approved and self.gap <= PROOF_TOLERANCE:
-            return "feasible: best on the objective, but your own evaluate values it otherwise"
-        sure = "exact" if self.confidence == 1 else f"{self.confidence:.0%} confidence"
-        return (
-            f"feasible: no plan is more than {at_most(self.gap)} better"
-            f" (lower bound {number(self.lower_bound, 6)}, {sure})"
-        )
+        return summary_of(self)
 
     def __str__(self) -> str:
         return "\n".join(f"{label:<17}{text}" for label, text in self.summary().items())
 
     def __repr__(self) -> str:
         return f"<Result {self.status}, expected makespan {number(self.expected_makespan, 6)}>"
-
-
-def chance(share: float, result: Result) -> str:
-    """A sample cannot show that something always or never happens."""
-    if result.is_certain:
-        return f"{share:.0%}"
-    if result.covers_all_cases:
-        return f"{100 * share:.4g}%"
-    return "over 99.9%" if share > 0.999 else "under 0.1%" if share < 0.001 else f"{share:.1%}"
-
-
-def comparative(gain: float) -> str:
-    if abs(gain) < 0.0005:
-        return "as good"
-    return f"{abs(gain):.1%} {'better' if gain > 0 else 'worse'}"
-
-
-def objective_label(objective: str) -> str:
-    if objective.startswith("cvar"):
-        return f"mean finish of the worst {100 - float(objective[4:]):g}%"
-    labels = {"mean": "expected finish", "deadline": "chance of missing the deadline"}
-    return labels.get(objective, f"{objective.upper()} finish")

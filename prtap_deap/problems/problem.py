@@ -14,7 +14,7 @@ from prtap_deap.model import Instance
 from prtap_deap.model.arrays import Floats, Ints, Reals
 from prtap_deap.model.encoding import Permutation
 from prtap_deap.model.errors import check_count
-from prtap_deap.model.plan import Plan
+from prtap_deap.model.plan import AnyPlan
 from prtap_deap.problems.bound import Bound
 from prtap_deap.problems.pruning import Pruning
 
@@ -129,9 +129,17 @@ class Problem(ABC):
     def _check(self) -> None:
         self.checkpoint()
 
-    def baseline(self) -> Plan | None:
+    def baseline(self) -> AnyPlan | None:
         """What a simple rule would plan, to show the gain over it."""
         return None
+
+    @property
+    def has_rival(self) -> bool:
+        return False
+
+    def rival(self, clock: Clock) -> AnyPlan:
+        """A simple plan under another policy, which the user should hear of if it is better."""
+        raise NotImplementedError
 
     def _forget(self) -> None:
         self._known: dict[bytes, float] = {}
@@ -145,7 +153,7 @@ class Problem(ABC):
         """Make a permutation legal. A legal one stays as it is."""
 
     @abstractmethod
-    def aligned(self, plan: Plan, start: Plan) -> Plan:
+    def aligned(self, plan: Any, start: Any) -> AnyPlan:
         """The plan without those changes from the start that only exchange equal people."""
 
     @abstractmethod

@@ -14,13 +14,9 @@ from prtap_deap.report.criticality import Shading, most_critical
 _MOST_ROWS = 45
 
 
-def has_lists(result: Result) -> bool:
-    return result.instance.tasks_per_worker == "many" and bool(result.sequences)
-
-
 def gantt_of(result: Result) -> style.Chart:
     """A row for each person of a crew, and otherwise for each task."""
-    return CrewGantt(result) if has_lists(result) else Gantt(result)
+    return CrewGantt(result) if result.has_lists else Gantt(result)
 
 
 class Gantt:
@@ -50,7 +46,7 @@ class Gantt:
         style.frame(ax, label + part if len(tasks) < len(self.result.tasks) else label)
         ax.grid(axis="y", color=style.FAINT, linewidth=0.4, linestyle=":")
         ax.set_xlim(left=0)
-        style.name_rows(ax, [task.task for task in tasks], [task.worker or "" for task in tasks])
+        style.name_rows(ax, [task.task for task in tasks], list(map(wording.doer, tasks)))
         style.legend(ax, keys)
 
     def _draw_ranges(self, ax: Axes) -> Line2D:

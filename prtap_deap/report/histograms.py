@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Floats
 from prtap_deap.model.errors import unknown
-from prtap_deap.model.result import objective_label
+from prtap_deap.model.summary import objective_label
 from prtap_deap.model.text import counted, number
 from prtap_deap.report import style
 

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from prtap_deap.evaluation.objectives import is_late
 from prtap_deap.model import Result
-from prtap_deap.model.result import chance
+from prtap_deap.model.summary import chance
 from prtap_deap.model.text import number
 from prtap_deap.report import style, wording
 from prtap_deap.report.labels import FONT_SIZE

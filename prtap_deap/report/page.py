@@ -9,13 +9,15 @@ from prtap_deap.evaluation.savings import IMPROVEMENT
 from prtap_deap.io import write_atomically
 from prtap_deap.io.files import StrPath
 from prtap_deap.model import Result
-from prtap_deap.model.assignment import plan_of
-from prtap_deap.model.result import chance, comparative
+from prtap_deap.model.sizing import Sizing
+from prtap_deap.model.sizing_summary import change_rows, crew_rows, verdict
+from prtap_deap.model.summary import chance, comparative
 from prtap_deap.model.text import at_most, counted, number, printable
 from prtap_deap.report import wording
 from prtap_deap.report.convergence import Convergence
+from prtap_deap.report.crew_sizes import Changes, CrewSizes
 from prtap_deap.report.criticality import most_critical
-from prtap_deap.report.gantt import gantt_of, has_lists
+from prtap_deap.report.gantt import gantt_of
 from prtap_deap.report.histograms import Histograms
 from prtap_deap.report.makespan import Makespan
 from prtap_deap.report.routing import Routing
@@ -29,28 +31,39 @@ if TYPE_CHECKING:
 _LONGEST_OPENING, _EXCERPT = 45, 12  # rows; a longer table moves to the end and leaves an excerpt
 
 
-def write_report(item: "Result | Comparison", path: StrPath) -> None:
+def write_report(item: "Result | Sizing | Comparison", path: StrPath) -> None:
     """Write one HTML page that needs no other file, no network and no scripts."""
     with page_settings():
-        page = _result_page(item) if isinstance(item, Result) else _comparison_page(item)
+        if isinstance(item, Result):
+            page = _result_page(item)
+        elif isinstance(item, Sizing):
+            page = _sizing_page(item)
+        else:
+            page = _comparison_page(item)
     write_atomically(path, page.encode())
 
 
 def _result_page(result: Result) -> str:
     is_long = len(result.tasks) > _LONGEST_OPENING
     ranked = [result.tasks[j] for j in most_critical(result, len(result.tasks))]
-    before = result.start.assignment if result.start else result.assignment
-    old_times = plan_of(before, result.instance).network(result.instance).means
+    start = result.start
+    before = start.assignment if start else result.assignment
+    row = {worker: i for i, worker in enumerate(result.instance.workers)}
+    old_times = {
+        task: result.instance.mean_times[row[before[task]], j]
+        for j, task in enumerate(result.instance.tasks)
+        if task in before
+    }
     return _render(
         "result.html",
         result=result,
-        crew=has_lists(result),
+        crew=result.has_lists,
         unit=wording.unit(result),
-        reordered=result.start and result.start.sequences != result.sequences,
+        reordered=start and (start.sequences, start.queue) != (result.sequences, result.queue),
         certain=result.is_certain,
         excerpt=ranked[:_EXCERPT] if is_long else None,
         changed=[task for task in ranked if task.worker != before.get(task.task)],
-        old_times=dict(zip(result.instance.tasks, old_times, strict=False)),
+        old_times=old_times,
         most_changes=_LONGEST_OPENING,
         improvement=IMPROVEMENT,
         gantt=gantt_of(result),
@@ -58,6 +71,19 @@ def _result_page(result: Result) -> str:
         makespan=Makespan(result),
         savings=Savings(result),
         convergence=Convergence(result),
+    )
+
+
+def _sizing_page(sizing: Sizing) -> str:
+    return _render(
+        "sizing.html",
+        sizing=sizing,
+        unit=wording.unit(sizing),
+        verdict=verdict(sizing),
+        crew_rows=crew_rows(sizing),
+        change_rows=change_rows(sizing),
+        curve=CrewSizes(sizing),
+        changes=Changes(sizing),
     )
 
 
@@ -82,6 +108,7 @@ def _render(template: str, **facts: Any) -> str:
         chance_error=wording.chance_error,
         comparative=comparative,
         counted=counted,
+        doer=wording.doer,
         estimate=wording.estimate,
         number=number,
         percent=lambda share, decimals=0: f"{share:.{decimals}%}",

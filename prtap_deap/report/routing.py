@@ -11,7 +11,7 @@ from matplotlib.path import Path
 
 from prtap_deap.model import Result
 from prtap_deap.model.graph import Graph
-from prtap_deap.report import style
+from prtap_deap.report import style, wording
 from prtap_deap.report.criticality import Shading, most_critical
 from prtap_deap.report.labels import ScaledLabel, shortened, width_of
 from prtap_deap.report.layers import Slot, places, route, rows_of
@@ -32,7 +32,7 @@ class Routing:
         self.result, self._shading = result, Shading(result)
         shown = most_critical(result, _MOST_TASKS)
         names = [
-            name for j in shown for name in (result.tasks[j].task, result.tasks[j].worker or "")
+            name for j in shown for name in (result.tasks[j].task, wording.doer(result.tasks[j]))
         ]
         widest = max(width_of(shortened(name, _WIDEST), _FONT_SIZE) for name in names)
         self._column = min(max(widest + 3 * _GAP, _NARROWEST), _WIDEST)
@@ -89,7 +89,7 @@ class Routing:
             linewidth=0.4,
         )
         ax.add_artist(box)
-        for name, baseline, share in ((outcome.task, -1.5, 1), (outcome.worker or "", 7, 0.87)):
+        for name, baseline, share in ((outcome.task, -1.5, 1), (wording.doer(outcome), 7, 0.87)):
             label = shortened(name, width - _GAP / 2, share * _FONT_SIZE)
             ax.add_artist(ScaledLabel(x, y + baseline, label, share * _FONT_SIZE, style.INK))
 

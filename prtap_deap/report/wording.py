@@ -4,7 +4,9 @@ import math
 
 from prtap_deap.evaluation.objectives import Percentile
 from prtap_deap.model import Result
-from prtap_deap.model.result import chance
+from prtap_deap.model.result import TaskOutcome
+from prtap_deap.model.sizing import Sizing
+from prtap_deap.model.summary import chance
 from prtap_deap.model.text import number
 from prtap_deap.model.units import NAMES
 
@@ -44,5 +46,14 @@ def time(value: float, result: Result) -> str:
     return f"{value:.{decimals}f}"
 
 
-def unit(result: Result, before: str = " ") -> str:
+def unit(result: Result | Sizing, before: str = " ") -> str:
     return before + NAMES[result.instance.unit] if result.instance.unit else ""
+
+
+def doer(task: TaskOutcome, most: int = 1) -> str:
+    """Who does a task. Where that varies, the likeliest people, and how often."""
+    if len(task.done_by) < 2:
+        return "".join(task.done_by)
+    likeliest = list(task.done_by.items())[:most]
+    shown = likeliest[:1] + [(worker, share) for worker, share in likeliest[1:] if share >= 0.05]
+    return ", ".join(f"{worker} {share:.0%}" for worker, share in shown)

@@ -12,7 +12,7 @@ from prtap_deap import InputError, Instance
 from prtap_deap.evaluation import estimate
 from prtap_deap.evaluation.clock import Clock
 from prtap_deap.model import distributions
-from prtap_deap.problems.lists.loads import split_bound
+from prtap_deap.problems.crew.loads import split_bound
 
 from truth import (
     QUICK,

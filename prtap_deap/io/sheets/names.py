@@ -47,6 +47,17 @@ def spell(name: str) -> str:
     return name if plain and not name.startswith("'") else quote(name)
 
 
+def spell_list(names: Iterable[str]) -> str:
+    """The cell that `cells_of` cuts into these names again."""
+    return ", ".join(quote(name) if re.search('[,;"]|^-$', name) else spell(name) for name in names)
+
+
+def cells_of(listed: str) -> list[str]:
+    """The names in a list, each as if it had a cell of its own."""
+    parts = re.findall(rf"\s*(?:{STRING})\s*(?=[,;\n]|$)|[^,;\n]+", listed)
+    return [part.strip() for part in parts if part.strip() not in ("", "-")]
+
+
 def quote(name: str) -> str:
     return _WORKBOOK_ESCAPE.sub(r"\\u005f", dump_json(name))
 

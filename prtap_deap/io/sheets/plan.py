@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from prtap_deap.io.files import StrPath
-from prtap_deap.io.sheets.names import Finder
+from prtap_deap.io.sheets.names import Finder, cells_of
 from prtap_deap.io.sheets.numerals import Numerals
 from prtap_deap.io.sheets.words import only_means, words
 from prtap_deap.io.tables.grid import Column, Grid
@@ -14,29 +16,40 @@ from prtap_deap.model.assignment import Assignment
 from prtap_deap.model.errors import raise_if
 from prtap_deap.model.formats import RESULT_FORMAT
 
-_ORDER = ("order", "sequence", "seq", "position")
+_ORDER = ("order", "sequence", "seq", "position", "priority")
+_FIRST_CHOICE, _WHO_ELSE = "first choice", "who else"
+_WIDEST_HEADER = 60  # cells that are looked at
 
 
 class PlanColumns(NamedTuple):
     tasks: Column
     workers: Column
     order: Column | list[int] | None  # a worker takes the row with the lower number first
+    others: Column | None = None  # who else may take a task, if the plan is a queue
 
 
 def plan_columns(grids: Sequence[Grid], path: StrPath) -> PlanColumns:
     for grid in (grid for grid in grids if not grid.is_hidden):
         for index, row in grid.top().items():
-            if any(map(_is_tasks, row[:60])) and any(map(_is_workers, row[:60])):
-                columns = grid.columns_below(index)
-                markers = [column for column in columns if is_version_heading(column.heading)]
-                check_version_columns(markers, RESULT_FORMAT)
-                tasks = next(column for column in columns if _is_tasks(column.heading))
-                workers, *more = (column for column in columns if _is_workers(column.heading))
-                raise_if([c.fault(-1, "a plan has one column of workers") for c in more])
-                orders = [c for c in columns if words(c.heading) in _ORDER and any(c.cells)]
-                orders.sort(key=lambda column: _ORDER.index(words(column.heading)))
-                return PlanColumns(tasks, workers, orders[0] if orders else None)
+            headings = row[:_WIDEST_HEADER]
+            if any(map(_is_tasks, headings)) and any(map(_is_workers, headings)):
+                return _by_heading(grid.columns_below(index))
     raise InputError(f"{path}: a plan needs a header with the columns 'task' and 'worker'")
+
+
+def _by_heading(columns: Sequence[Column]) -> PlanColumns:
+    check_version_columns([c for c in columns if is_version_heading(c.heading)], RESULT_FORMAT)
+    tasks = next(column for column in columns if _is_tasks(column.heading))
+    workers, *more = (column for column in columns if _is_workers(column.heading))
+    raise_if([column.fault(-1, "a plan has one column of workers") for column in more])
+    others = [column for column in columns if words(column.heading) == _WHO_ELSE]
+    raise_if([column.fault(-1, "a queue has one such column") for column in others[1:]])
+    if words(workers.heading) == _FIRST_CHOICE and not others:
+        raise InputError(workers.fault(-1, "a queue also needs the column 'who else'"))
+    named = _ORDER if others else _ORDER[:-1]  # beside lists, a priority is no order of work
+    orders = [column for column in columns if words(column.heading) in named and any(column.cells)]
+    order = min(orders, key=lambda column: named.index(words(column.heading)), default=None)
+    return PlanColumns(tasks, workers, order, others[0] if others else None)
 
 
 def _is_tasks(heading: str) -> bool:
@@ -44,73 +57,105 @@ def _is_tasks(heading: str) -> bool:
 
 
 def _is_workers(heading: str) -> bool:
-    return only_means(heading, "resource", "name")
+    if words(heading) == _WHO_ELSE:  # "who" alone would be the worker
+        return False
+    return words(heading) == _FIRST_CHOICE or only_means(heading, "resource", "name")
 
 
 def matched_plan(
     columns: PlanColumns, instance: Instance, path: StrPath, decimal: str | None = None
 ) -> Assignment:
     """Match the names. `plan_of` would find the same faults, but not their places."""
-    (tasks, workers, order), is_crew = columns, instance.tasks_per_worker == "many"
-    problems: list[str] = []
-
-    def find(finder: Finder, column: Column, row: int, seen: dict[int, int]) -> int | None:
-        try:
-            if not column.cells[row]:
-                raise InputError(f"the {finder.kind} is missing")
-            position = finder.find(column.cells[row])
-            if (first := seen.setdefault(position, row)) != row:
-                way_out = "; --tasks-per-worker many allows that" if column is workers else ""
-                raise InputError(
-                    f"this {finder.kind} is already in {column.locate(first)}{way_out}"
-                )
-        except InputError as error:
-            problems.append(column.fault(row, error))
-            return None
-        return position
-
-    task_finder, worker_finder = Finder("task", instance.tasks), Finder("worker", instance.workers)
-    task_rows: dict[int, int] = {}
-    worker_rows: dict[int, int] = {}
-    pairs: dict[int, tuple[str, str]] = {}
-    for row, (task, worker) in enumerate(zip(tasks.cells, workers.cells, strict=True)):
-        if not worker and not task_finder.matches(task):
-            continue  # a total or a remark; a misspelt task still shows up as missing
-        j = find(task_finder, tasks, row, task_rows)
-        if j is not None and not instance.needs_worker[j] and worker in ("", "-"):
-            continue
-        i = find(worker_finder, workers, row, {} if is_crew else worker_rows)
-        if i is not None and j is not None:
-            pairs[row] = task, worker = instance.tasks[j], instance.workers[i]
-            if not instance.needs_worker[j]:
-                problems.append(workers.fault(row, f"task {task!r} needs nobody"))
-            elif not instance.able[i, j]:
-                problems.append(workers.fault(row, f"worker {worker!r} cannot do task {task!r}"))
-    missing = [
-        task
-        for j, task in enumerate(instance.tasks)
-        if j not in task_rows and instance.needs_worker[j]
-    ]
-    raise_if(problems + [f"{path}: task {task!r} has no worker" for task in missing])
-    assignment = Assignment(pairs.values())
-    if is_crew and order is not None:
-        rows = _by_number(order, pairs, decimal) if isinstance(order, Column) else order
-        assignment.order = tuple(pairs[row][0] for row in rows if row in pairs)
+    is_queue = columns.others is not None
+    is_crew = is_queue or instance.tasks_per_worker == "many"
+    matcher = _Matcher(columns, instance, is_crew)
+    entries = {row: entry for row in range(len(columns.tasks.cells)) if (entry := matcher.row(row))}
+    raise_if(matcher.problems + [f"{path}: task {t!r} has no worker" for t in matcher.missing()])
+    rows = list(entries)
+    if is_crew and isinstance(columns.order, Column):
+        owners = {
+            row: "the queue" if is_queue else repr(names[0]) for row, (_, names) in entries.items()
+        }
+        rows = _by_number(columns.order, owners, decimal)
+    if is_queue:
+        return Assignment.of_queue(dict(entries[row] for row in rows))
+    assignment = Assignment((task, workers[0]) for task, workers in entries.values())
+    if is_crew and columns.order is not None:
+        assignment.order = tuple(entries[row][0] for row in rows)
     return assignment
 
 
-def _by_number(order: Column, pairs: dict[int, tuple[str, str]], decimal: str | None) -> list[int]:
+class _Matcher:
+    """Finds each row's task and workers in the instance, and collects the faults."""
+
+    def __init__(self, columns: PlanColumns, instance: Instance, is_crew: bool) -> None:
+        self._columns, self._instance, self._is_crew = columns, instance, is_crew
+        self._tasks = Finder("task", instance.tasks)
+        self._workers = Finder("worker", instance.workers)
+        self._task_rows: dict[int, int] = {}
+        self._worker_rows: dict[int, int] = {}
+        self.problems: list[str] = []
+
+    def row(self, row: int) -> tuple[str, list[str]] | None:
+        tasks, workers, _, others = self._columns
+        cells = [(workers, workers.cells[row])]
+        cells += [(others, cell) for cell in cells_of(others.cells[row])] if others else []
+        is_empty = len(cells) == 1 and not workers.cells[row]
+        if is_empty and not self._tasks.matches(tasks.cells[row]):
+            return None  # a total or a remark; a misspelt task still shows up as missing
+        task = self._find(self._tasks, tasks, row, tasks.cells[row], self._task_rows)
+        is_unstaffed = task is not None and not self._instance.needs_worker[task]
+        if is_unstaffed and len(cells) == 1 and workers.cells[row] in ("", "-"):
+            return None
+        names = [self._worker(column, row, cell, task) for column, cell in cells]
+        return None if task is None else (self._instance.tasks[task], names)
+
+    def missing(self) -> list[str]:
+        staffed = np.flatnonzero(self._instance.needs_worker).tolist()
+        return [self._instance.tasks[task] for task in staffed if task not in self._task_rows]
+
+    def _worker(self, column: Column, row: int, cell: str, task: int | None) -> str:
+        instance, seen = self._instance, {} if self._is_crew else self._worker_rows
+        worker = self._find(self._workers, column, row, cell, seen)
+        if worker is None or task is None:
+            return ""
+        if not instance.needs_worker[task]:
+            self.problems.append(column.fault(row, f"task {instance.tasks[task]!r} needs nobody"))
+        elif not instance.able[worker, task]:
+            cause = f"worker {instance.workers[worker]!r} cannot do task {instance.tasks[task]!r}"
+            self.problems.append(column.fault(row, cause))
+        return instance.workers[worker]
+
+    def _find(
+        self, finder: Finder, column: Column, row: int, cell: str, seen: dict[int, int]
+    ) -> int | None:
+        try:
+            if not cell:
+                raise InputError(f"the {finder.kind} is missing")
+            position = finder.find(cell)
+            if (first := seen.setdefault(position, row)) != row:
+                cause = f"this {finder.kind} is already in {column.locate(first)}"
+                way_out = "; --tasks-per-worker many allows that" if finder is self._workers else ""
+                raise InputError(cause + way_out)
+        except InputError as error:
+            self.problems.append(column.fault(row, error))
+            return None
+        return position
+
+
+def _by_number(order: Column, owners: dict[int, str], decimal: str | None) -> list[int]:
+    """The rows by their numbers, which must differ among those of one owner."""
     numerals = Numerals([order.cells], decimal, delimiter="")
     numbers: dict[int, float] = {}
     taken: dict[tuple[str, float], int] = {}
     problems = []
-    for row, (_, worker) in pairs.items():
+    for row, owner in owners.items():
         try:
             if not order.cells[row]:
                 raise InputError("the number is missing; give each task one, or clear the column")
             numbers[row] = numerals.read(order.cells[row])
-            if (first := taken.setdefault((worker, numbers[row]), row)) != row:
-                raise InputError(f"{worker!r} has this number in {order.locate(first)} too")
+            if (first := taken.setdefault((owner, numbers[row]), row)) != row:
+                raise InputError(f"{owner} has this number in {order.locate(first)} too")
         except InputError as error:
             problems.append(order.fault(row, error))
     raise_if(problems)

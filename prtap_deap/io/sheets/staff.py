@@ -13,6 +13,7 @@ from prtap_deap.io.sheets.words import is_blank, is_word, words
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Floats
+from prtap_deap.model.crew import NO_CREW
 from prtap_deap.model.errors import quoted, raise_if
 from prtap_deap.model.limits import check_size
 from prtap_deap.model.text import counted
@@ -70,7 +71,7 @@ def by_duration(
     if staff.headcount and unnamed:
         layout.notes.append(f"nobody is named for {counted(unnamed, 'task')}, so nobody is needed")
     elif not (staff.headcount or layout.options.crew):
-        layout.notes.append("no crew was given, so people are unlimited (--crew N limits them)")
+        layout.notes.append(NO_CREW)
     return staff
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from prtap_deap.evaluation.compiled import inner, lean
 from prtap_deap.model.arrays import Floats, Ints
-from prtap_deap.problems.lists.job import Job
+from prtap_deap.problems.crew.job import Job
 
 
 class Chains(NamedTuple):

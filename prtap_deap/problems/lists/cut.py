@@ -12,8 +12,8 @@ import numpy as np
 from prtap_deap.evaluation.compiled import lean, merged
 from prtap_deap.evaluation.draws import uniform
 from prtap_deap.model.arrays import Floats, Ints, Singles
+from prtap_deap.problems.crew.job import Job
 from prtap_deap.problems.lists.chains import Chains, chains_of, means_of
-from prtap_deap.problems.lists.job import Job
 from prtap_deap.problems.lists.rows import add, fill, finish, larger, latest, lift, lift_to_sum
 
 PLACED = -1

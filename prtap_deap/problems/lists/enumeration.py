@@ -6,7 +6,7 @@ import numpy as np
 
 from prtap_deap.model.arrays import Flags, Floats, Ints
 from prtap_deap.model.graph import Graph
-from prtap_deap.problems.lists.job import Job
+from prtap_deap.problems.crew.job import Job
 from prtap_deap.problems.lists.networks import networks_of
 from prtap_deap.problems.pruning import Pruning
 

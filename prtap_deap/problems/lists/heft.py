@@ -5,8 +5,8 @@ import numpy as np
 from prtap_deap.evaluation.compiled import inner, kernel
 from prtap_deap.evaluation.fixed import finishes
 from prtap_deap.model.arrays import Floats, Ints
+from prtap_deap.problems.crew.job import Job
 from prtap_deap.problems.lists.chains import Chains, insert, no_chains, write_back
-from prtap_deap.problems.lists.job import Job
 
 
 def heft(job: Job, noise: Floats | float = 1.0, thrift: float = 0.0) -> list[int]:

@@ -10,8 +10,8 @@ from prtap_deap.evaluation.kernels import simulate
 from prtap_deap.evaluation.markov import chain_values
 from prtap_deap.evaluation.states import states_of
 from prtap_deap.model.arrays import Flags, Floats, Ints, Reals
+from prtap_deap.problems.crew.job import Job
 from prtap_deap.problems.lists.chains import chains_of, sort_tasks
-from prtap_deap.problems.lists.job import Job
 
 
 class Networks(NamedTuple):

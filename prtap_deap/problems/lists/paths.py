@@ -5,8 +5,8 @@ from typing import NamedTuple
 from prtap_deap.evaluation.compiled import lean
 from prtap_deap.evaluation.draws import uniform
 from prtap_deap.model.arrays import Floats, Ints
+from prtap_deap.problems.crew.job import Job
 from prtap_deap.problems.lists.chains import Chains
-from prtap_deap.problems.lists.job import Job
 
 
 class Side(NamedTuple):

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from prtap_deap.evaluation.clock import Clock
 from prtap_deap.evaluation.fixed import longest_paths
 from prtap_deap.evaluation.kernels import LANES
 from prtap_deap.evaluation.objectives import Mean
@@ -15,12 +16,15 @@ from prtap_deap.evaluation.scenarios import Drawn, by_task
 from prtap_deap.evaluation.seeds import Purpose, derive
 from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Floats, Ints, Reals, Singles
+from prtap_deap.model.limits import MAX_QUEUE_PAIRS
 from prtap_deap.model.plan import Plan
+from prtap_deap.model.queue import Queue
+from prtap_deap.problems.crew.job import Job, job_of
+from prtap_deap.problems.crew.simple_queue import simple_queue
 from prtap_deap.problems.lists import networks
-from prtap_deap.problems.lists.bound import CrewBound
+from prtap_deap.problems.lists.bound import ListsBound
 from prtap_deap.problems.lists.enumeration import all_lists, most_places
 from prtap_deap.problems.lists.heft import heft
-from prtap_deap.problems.lists.job import Job, job_of
 from prtap_deap.problems.lists.repair import is_legal, repaired
 from prtap_deap.problems.problem import Problem
 from prtap_deap.problems.pruning import Pruning
@@ -84,6 +88,16 @@ class ListsProblem(Problem):
     def baseline(self) -> Plan | None:
         return self.encoding.decode(heft(self.job)) if self.job.needs_worker.any() else None
 
+    @property
+    def has_rival(self) -> bool:
+        """With fixed times, lists can do whatever a queue would."""
+        instance = self.instance
+        is_random = instance.distribution.family != "fixed"
+        return is_random and 0 < instance.able.sum() <= MAX_QUEUE_PAIRS
+
+    def rival(self, clock: Clock) -> Queue:
+        return simple_queue(self.instance, self.objective, self.seed, clock)
+
     def aligned(self, plan: Plan, start: Plan) -> Plan:
         crew = len(plan.lists)
         shared = np.zeros((crew + 1, crew + 1))
@@ -111,7 +125,7 @@ class ListsProblem(Problem):
         has_formula = family == "exponential" and isinstance(self.objective, Mean)
         is_whole = self.instance.distribution.cases is not None
         self.is_exact = family == "fixed" or is_whole or (has_formula and is_small)
-        self.bound = CrewBound(self.instance, self.objective, self.seed, self.is_exact)
+        self.bound = ListsBound(self.instance, self.objective, self.seed, self.is_exact)
 
     def _keys(self, plans: Ints) -> list[bytes]:
         return [self._canonical(plan).tobytes() for plan in plans]

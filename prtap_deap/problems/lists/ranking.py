@@ -6,8 +6,8 @@ import numpy as np
 
 from prtap_deap.evaluation.compiled import inner, lean
 from prtap_deap.model.arrays import Flags, Ints
+from prtap_deap.problems.crew.job import Job
 from prtap_deap.problems.lists.chains import Chains, sort_tasks
-from prtap_deap.problems.lists.job import Job
 
 
 class Ranking(NamedTuple):

@@ -11,6 +11,7 @@ import numpy as np
 from prtap_deap.evaluation.compiled import kernel, lean, maximum, merged
 from prtap_deap.evaluation.draws import uniform
 from prtap_deap.model.arrays import Ints, Singles
+from prtap_deap.problems.crew.job import Job
 from prtap_deap.problems.lists.chains import insert, remove, sort_tasks, write_back
 from prtap_deap.problems.lists.cut import (
     PLACED,
@@ -21,7 +22,6 @@ from prtap_deap.problems.lists.cut import (
     pass_over,
     refresh,
 )
-from prtap_deap.problems.lists.job import Job
 from prtap_deap.problems.lists.rows import latest
 from prtap_deap.problems.lists.shuffle import shuffled
 

@@ -11,7 +11,7 @@ from prtap_deap.evaluation.fixed import finishes
 from prtap_deap.model.arrays import Floats, Ints
 from prtap_deap.model.encoding import Lists, Permutation
 from prtap_deap.model.graph import Links
-from prtap_deap.problems.lists.job import Job
+from prtap_deap.problems.crew.job import Job
 from prtap_deap.problems.lists.networks import networks_of
 
 

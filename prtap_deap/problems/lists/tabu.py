@@ -11,8 +11,8 @@ import numpy as np
 from prtap_deap.evaluation.compiled import kernel, lean
 from prtap_deap.evaluation.draws import uniform
 from prtap_deap.model.arrays import Floats, Ints
+from prtap_deap.problems.crew.job import Job
 from prtap_deap.problems.lists.chains import Chains, chains_of, insert, means_of, remove, write_back
-from prtap_deap.problems.lists.job import Job
 from prtap_deap.problems.lists.paths import Side, critical_path, makespan_of, sweep
 from prtap_deap.problems.lists.ranking import mend, ranking_of
 

@@ -1,0 +1,7 @@
+"""The operator for a slot that has nothing to do."""
+
+from prtap_deap.operators.individual import Individual
+
+
+def unchanged(individual: Individual) -> tuple[Individual]:
+    return (individual,)

@@ -1,0 +1,1 @@
+"""Plan one job for many crews, to see how many people it needs."""

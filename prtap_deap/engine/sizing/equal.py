@@ -1,0 +1,76 @@
+"""Which sizes to try when all people are equal."""
+
+from itertools import accumulate
+
+from prtap_deap.engine.sizing.study import Planned, Study, at_least_as_good
+from prtap_deap.evaluation.fixed import longest_paths
+from prtap_deap.model.crew import EQUAL_WORKER
+from prtap_deap.model.sizing import Change, CrewOutcome
+
+_WORTH_A_PERSON = 0.01  # of the expected finish
+_NARROW = 12  # tasks side by side; a wider job skips sizes
+_GROWTH = 0.35  # from one size to the next in a wide job
+_USUAL_WIDE_CREWS = 18
+
+
+class EqualPeople:
+    def __init__(self, study: Study) -> None:
+        self._study, self._planned = study, dict[int, Planned]()
+        job = study.trades.staffed({EQUAL_WORKER: 1}).plain
+        longest = longest_paths(job.graph, job.least_times)[0][-1]
+        self._width = job.least_times[job.needs_worker].sum() / (longest or 1)
+        self._most = min(int(job.needs_worker.sum()), study.trades.most_people)
+        self.changes: list[Change] = []
+
+    @property
+    def crews(self) -> list[CrewOutcome]:
+        outcomes = [self._planned[size].outcome for size in sorted(self._planned)]
+        return list(accumulate(outcomes, lambda smaller, crew: at_least_as_good(crew, smaller)))
+
+    def run(self) -> None:
+        study, is_wide = self._study, self._width > _NARROW
+        study.expect(_USUAL_WIDE_CREWS if is_wide else round(1.5 * self._width) + 3)
+        self._plan(1)
+        while (size := max(self._planned)) < self._most:
+            is_late = study.is_possible and not study.is_met(self.crews[-1].on_time_probability)
+            if not (is_late or self._gains_more()):
+                break
+            skips = is_wide or size > 2 * _NARROW
+            self._plan(min(size + max(1, round(_GROWTH * size) * skips), self._most))
+        while between := self._untried_below_enough():
+            self._plan(between)
+
+    def _plan(self, size: int) -> None:
+        below = max((other for other in self._planned if other < size), default=0)
+        self._planned[size] = self._study.plan({EQUAL_WORKER: size}, self._planned.get(below))
+
+    def _gains_more(self) -> bool:
+        """Whether the last step paid, or a longer one will.
+
+        On four equal tasks, a third person gains nothing, but a fourth halves the time.
+        """
+        *smaller, crew = self.crews
+        if not smaller:
+            return True
+        before = smaller[-1]
+        if _pays(before.expected_makespan, crew.expected_makespan, crew.size - before.size):
+            return True
+        floor, screen = float(self._study.unlimited.mean()), self._study.screen
+        steps = {1, crew.size // 4, crew.size // 2, crew.size} - {0}
+        hopeful = [k for k in sorted(steps) if _pays(crew.expected_makespan, floor, k)]
+        now = screen({EQUAL_WORKER: crew.size}) if hopeful else 0
+        sizes = {k: min(crew.size + k, self._most) for k in hopeful}
+        return any(_pays(now, screen({EQUAL_WORKER: size}), k) for k, size in sizes.items())
+
+    def _untried_below_enough(self) -> int | None:
+        """The size halfway between the largest that misses the deadline and the next."""
+        too_few = 0
+        for crew in self.crews:
+            if self._study.is_met(crew.on_time_probability):
+                return (too_few + crew.size) // 2 if crew.size > too_few + 1 else None
+            too_few = crew.size
+        return None
+
+
+def _pays(before: float, after: float, people: int) -> bool:
+    return after < before * (1 - _WORTH_A_PERSON) ** people

@@ -1,0 +1,108 @@
+"""Simulate a queue on a set of scenarios."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from prtap_deap.evaluation.compiled import kernel
+from prtap_deap.evaluation.handout import Routing, Rules, empty_floor, play, post
+from prtap_deap.evaluation.scenarios import Scenarios
+from prtap_deap.evaluation.threads import spread
+from prtap_deap.model import Instance
+from prtap_deap.model.arrays import Floats, Ints, Reals
+from prtap_deap.model.queue import Queue
+
+_SWEEPS = 100  # playing a queue takes about as long as sweeping a network so many times
+
+
+class History(NamedTuple):
+    """What happened, with a row for each task and a column for each scenario."""
+
+    start: Floats
+    finish: Floats
+    through: Floats  # the longest path through the task, along the links and the turns taken
+    worker: Ints  # -1 for nobody
+
+
+def routing_of(instance: Instance) -> Routing:
+    forward, backward = instance.graph.forward, instance.graph.backward
+    links = np.diff(forward.first)[:-1]
+    waits = instance.unstaffed_times.copy()
+    return Routing(links, backward.first, backward.waits, waits, len(instance.workers))
+
+
+def rules_of(queue: Queue, instance: Instance) -> Rules:
+    counts = np.array([len(workers) for workers in queue.choices])
+    workers = np.array([worker for each in queue.choices for worker in each], dtype=np.int64)
+    times = instance.mean_times[workers, np.repeat(np.arange(len(counts)), counts)]
+    stop = counts.cumsum()
+    return Rules(np.array(queue.order, dtype=np.int64), stop - counts, stop, workers, times)
+
+
+def queue_of(rules: Rules) -> Queue:
+    workers, first, stop = rules.workers.tolist(), rules.first.tolist(), rules.stop.tolist()
+    return Queue.of(((j, workers[first[j] : stop[j]]) for j in rules.order.tolist()), len(first))
+
+
+def makespans_of(routing: Routing, rules: Rules, scenarios: Scenarios | None) -> Floats:
+    """The finish in each scenario. Without any, there is one: that of the mean times."""
+    if scenarios is None:
+        return _simulate(routing, rules, np.ones((1, len(routing.links))))
+
+    def of_chunk(factors: Reals, _: slice) -> Floats:
+        blocks = spread(
+            lambda block: _simulate(routing, rules, by_scenario(block)),
+            list(factors),
+            work=_SWEEPS * factors.size,
+        )
+        return np.concatenate(blocks)
+
+    return np.concatenate(scenarios.over_chunks(of_chunk, _SWEEPS))[: scenarios.count]
+
+
+def history_of(routing: Routing, rules: Rules, scenarios: Scenarios | None) -> History:
+    """Scenarios as in `makespans_of`."""
+    if scenarios is None:
+        return History(*_record(routing, rules, np.ones((1, len(routing.links)))))
+    chunks = scenarios.over_chunks(
+        lambda factors, _: _record(routing, rules, by_scenario(factors)), _SWEEPS
+    )
+    return History(*(np.hstack(part)[:, : scenarios.count] for part in zip(*chunks, strict=True)))
+
+
+def by_scenario(factors: Reals) -> Floats:
+    """One or more blocks as a row for each scenario."""
+    rows = np.ascontiguousarray(factors.swapaxes(-1, -2), dtype=float)
+    return rows.reshape(-1, factors.shape[-2])
+
+
+@kernel
+def _simulate(routing: Routing, rules: Rules, factors: Floats) -> Floats:
+    floor, makespans = empty_floor(routing), np.zeros(len(factors))
+    post(rules, floor)
+    for scenario in range(len(factors)):
+        makespans[scenario] = play(routing, rules, floor, factors[scenario])
+    return makespans
+
+
+@kernel
+def _record(routing: Routing, rules: Rules, factors: Floats) -> tuple[Floats, Floats, Floats, Ints]:
+    floor, shape = empty_floor(routing), (len(routing.links), len(factors))
+    start, finish, through = np.zeros(shape), np.zeros(shape), np.zeros(shape)
+    worker, ahead = np.zeros(shape, np.int64), np.zeros(shape[0])
+    post(rules, floor)
+    for s in range(len(factors)):
+        play(routing, rules, floor, factors[s])
+        ahead_of_worker = np.zeros(routing.crew)
+        for turn in range(shape[0] - 1, -1, -1):
+            task = floor.ended[turn]
+            doer = floor.worker[task]
+            after = ahead_of_worker[doer] if doer >= 0 else 0.0
+            for k in range(routing.first_later[task], routing.first_later[task + 1]):
+                after = max(after, ahead[routing.later[k]])
+            ahead[task] = floor.finish[task] - floor.start[task] + after
+            if doer >= 0:
+                ahead_of_worker[doer] = ahead[task]
+            start[task, s], finish[task, s] = floor.start[task], floor.finish[task]
+            through[task, s], worker[task, s] = floor.finish[task] + after, doer
+    return start, finish, through, worker

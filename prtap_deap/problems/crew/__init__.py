@@ -1,0 +1,1 @@
+"""What lists and queues share: a worker may do any number of tasks."""
