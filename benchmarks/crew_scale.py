@@ -6,7 +6,7 @@ import numpy as np
 
 from prtap_deap.problems.kinds import make_problem
 from prtap_deap.problems.lists.heft import heft
-from prtap_deap.problems.lists.reinsertion import Climate, reinsert
+from prtap_deap.problems.lists.reinsertion import Conditions, reinsert
 
 from measuring import crew, print_table, seconds
 
@@ -16,10 +16,12 @@ WORKERS, SCENARIOS, PASSES = 50, 128, 20
 def row(tasks: int) -> list[object]:
     problem = make_problem(crew(tasks, WORKERS, "CV 0.3"))
     job, pool, plan = problem.job, problem.pool, np.array(heft(problem.job))
-    climate = Climate(0.01, 0.005, 15.0, 0.0, np.inf, True)
+    conditions = Conditions(0.01, 0.005, 15.0, 0.0, np.inf, True)
 
     def run(passes: int) -> None:
-        reinsert(job, plan, pool, np.empty(SCENARIOS, np.float32), passes, climate, np.array([1]))
+        reinsert(
+            job, plan, pool, np.empty(SCENARIOS, np.float32), passes, conditions, np.array([1])
+        )
 
     run(1)
     tracemalloc.start()

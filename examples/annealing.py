@@ -11,12 +11,12 @@ import prtap_deap as prtap
 
 
 def anneal(
-    toolbox: prtap.Toolbox, sweeps: int = 40, steps: int = 200, heat: float = 0.01
+    toolbox: prtap.Toolbox, sweeps: int = 40, steps: int = 200, temperature: float = 0.01
 ) -> Iterator[prtap.Generation]:
     """Simulated annealing over the toolbox's mutation."""
     toolbox.resample(2000, exact=True)
     (current,) = toolbox.score(toolbox.population(1))
-    temperature = heat * current.fitness.values[0]
+    temperature = temperature * current.fitness.values[0]
     for _ in range(sweeps):
         for _ in range(steps):
             (neighbour,) = toolbox.score(toolbox.mutate(toolbox.clone(current)))

@@ -32,12 +32,14 @@ def annealed_swaps(
     tries = passes * min(times.size, _MOST_WORK // size) // _ROUNDS + 1
     unit = instance.means(plan).mean() or 1.0
     softest = _HARDEST * (_SOFTEST / _HARDEST) ** random.uniform(0.2, 0.8)
-    heats = np.geomspace(_HOTTEST * 0.3 ** random.random(), _COLDEST, _ROUNDS)
+    temperatures = np.geomspace(_HOTTEST * 0.3 ** random.random(), _COLDEST, _ROUNDS)
     least = longest_paths(graph, instance.means(plan))[0][-1]
-    for softness, heat in zip(np.geomspace(softest, _HARDEST, _ROUNDS), heats, strict=True):
+    for softness, temperature in zip(
+        np.geomspace(softest, _HARDEST, _ROUNDS), temperatures, strict=True
+    ):
         if evaluator.clock.expired:
             break
-        anneal_swaps(graph.forward, times, plan, softness * unit, heat, tries, state)
+        anneal_swaps(graph.forward, times, plan, softness * unit, temperature, tries, state)
         if (makespan := longest_paths(graph, instance.means(plan))[0][-1]) <= least:
             individual[:], least = plan.tolist(), makespan
     return (individual,)

@@ -40,10 +40,13 @@ def joc(kept: Mapping[int, int], other: Sequence[int]) -> list[int]:
     """Keep the given workers, add the other parent's where still free, then the rest in order."""
     taken = set(kept.values())
     rest = iter([other[task] for task in sorted(kept) if other[task] not in taken])
-    return [
-        kept[task] if task in kept else next(rest) if worker in taken else worker
-        for task, worker in enumerate(other)
-    ]
+    child = list(other)
+    for task, worker in enumerate(other):
+        if task in kept:
+            child[task] = kept[task]
+        elif worker in taken:
+            child[task] = next(rest)
+    return child
 
 
 @lru_cache(maxsize=1)

@@ -24,10 +24,8 @@ def branch_and_bound(individual: Individual, evaluator: Problem) -> Iterator[Ind
     if tasks > _MOST_TASKS:
         return
     evaluations = _EFFORT / (tasks * max(evaluator.effort, _EXACT_COST))
-    if (
-        evaluator.scenarios
-        and np.prod(evaluator.choices(), dtype=float) > _MOST_PRUNED * evaluations
-    ):
+    count = np.prod(evaluator.choices(), dtype=float)
+    if evaluator.scenarios and count > _MOST_PRUNED * evaluations:
         return
     pruning = Pruning(float(evaluator.values([individual])[0]), evaluations, evaluator.clock)
     for plans in evaluator.all_plans(pruning):

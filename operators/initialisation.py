@@ -1,4 +1,4 @@
-"""First populations: at random, by CPHA (Procedure 9), or from the relaxation.
+"""First populations: at random, path by path (CPHA, Procedure 9), or from the relaxation.
 
 When time runs out they come back short, but never empty.
 """

@@ -68,8 +68,8 @@ class _Proof:
         self.best, self.value = individual, evaluator.exact_value(individual)
         relaxation.refine(evaluator.clock.share(0.5))
         costs = linear_costs(self.times, relaxation.tightest)
-        floor, self.surcharges = relaxation.assigner.surcharges(costs, evaluator.clock)
-        self.at_least = np.maximum(floor + self.surcharges, self.times)  # with that pair
+        floor, self.reduced_costs = relaxation.assigner.reduced_costs(costs, evaluator.clock)
+        self.at_least = np.maximum(floor + self.reduced_costs, self.times)  # with that pair
         self.is_fixed = isinstance(self.exact, FixedTimes)
         self.step = resolution(self.times) if self.is_fixed else 0
         self.planes: list[Floats] = [] if self.is_fixed else list(relaxation.gradients)
@@ -88,7 +88,9 @@ class _Proof:
     def candidates(self, width: int) -> tuple[Flags, bool]:
         """The pairs for the next program, and whether they are all that a better plan can use."""
         hopeful = self.at_least <= self.ceiling
-        likely = hopeful & _cheapest(self.surcharges, width, [self.best, *self.relaxation.answers])
+        likely = hopeful & _cheapest(
+            self.reduced_costs, width, [self.best, *self.relaxation.answers]
+        )
         is_everything = bool(hopeful.sum() <= max(_EASY_PAIRS, 2 * likely.sum()))
         return hopeful if is_everything else likely, is_everything
 
@@ -121,13 +123,13 @@ class _Proof:
         return True
 
 
-def _cheapest(surcharges: Floats, width: int, plans: Sequence[Permutation]) -> Flags:
+def _cheapest(reduced_costs: Floats, width: int, plans: Sequence[Permutation]) -> Flags:
     """Each task's cheapest few workers, each worker's cheapest tasks, and the plans' pairs."""
-    tasks, workers = surcharges.shape
+    tasks, workers = reduced_costs.shape
     chosen = np.zeros((tasks, workers), dtype=bool)
-    np.put_along_axis(chosen, surcharges.argsort(axis=1)[:, :width], True, axis=1)
+    np.put_along_axis(chosen, reduced_costs.argsort(axis=1)[:, :width], True, axis=1)
     if tasks == workers:
-        np.put_along_axis(chosen, surcharges.argsort(axis=0)[: width // 2], True, axis=0)
+        np.put_along_axis(chosen, reduced_costs.argsort(axis=0)[: width // 2], True, axis=0)
     for plan in plans:
         chosen[np.arange(tasks), plan[:tasks]] = True
     return chosen

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any
 
-from prtap_deap.evaluation.threads import spread
+from prtap_deap.evaluation.threads import parallel_map
 from prtap_deap.operators.individual import Individual
 
 Work = Callable[[], None]
@@ -33,4 +33,4 @@ def is_threaded(operator: object) -> bool:
 def apply_at_once(operator: Operator, individuals: Sequence[Individual], **settings: Any) -> None:
     """The same outcome as one after the other, unless the clock cuts the work."""
     works = [_PREPARATIONS[operator](individual, **settings) for individual in individuals]
-    spread(lambda work: work(), works, work=1e12)
+    parallel_map(lambda work: work(), works, work=1e12)

@@ -17,7 +17,7 @@ from prtap_deap.instances.bundled import locate
 from prtap_deap.instances.generator import random_instance
 from prtap_deap.io.files import StrPath
 from prtap_deap.io.networks import read_network
-from prtap_deap.io.options import ColumnOption, CrewOption, ReadOptions, crew_of, roles_of
+from prtap_deap.io.options import ColumnOption, CrewOption, ReadOptions
 from prtap_deap.io.reader import read_instance
 from prtap_deap.model import InputError, Instance, Result
 from prtap_deap.model.assignment import NamedPlan, as_json, policy_of
@@ -58,16 +58,16 @@ def read(
     Raises:
         InputError: With every fault that was found, and its place.
     """
-    options = ReadOptions(
-        precedence,
-        encoding,
-        decimal,
-        tasks_per_worker,
-        crew_of(crew),
-        roles_of(column),
-        sheet,
-        unit,
-        zero,
+    options = ReadOptions.of(
+        precedence=precedence,
+        encoding=encoding,
+        decimal=decimal,
+        tasks_per_worker=tasks_per_worker,
+        crew=crew,
+        column=column,
+        sheet=sheet,
+        unit=unit,
+        zero=zero,
     )
     return read_instance(locate(source), options).instance
 

@@ -1,6 +1,6 @@
 """The default strategy: the paper's search, with operators that follow the gradient."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from prtap_deap.engine.generation import Generation, Generations
@@ -9,6 +9,7 @@ from prtap_deap.model.errors import InputError, check_count
 from prtap_deap.operators.individual import Individual, fitness_of
 from prtap_deap.strategies.memetic import memetic
 from prtap_deap.strategies.search import Search
+from prtap_deap.strategies.stalling import Stage, until_stalled
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,15 +52,11 @@ class Guided(Search):
             half = (self.population + 1) // 2
             parents = yield from converge(toolbox, _best(parents, half) + _best(newcomers, half))
 
-    def _improve_all(
-        self, toolbox: Toolbox, parents: list[Individual]
-    ) -> Generator[Generation, None, list[Individual]]:
+    def _improve_all(self, toolbox: Toolbox, parents: list[Individual]) -> Stage:
         patience = self.stall * (5 if toolbox.evaluator.clock.is_limited else 2)
         return memetic(toolbox, parents, self.population, patience)
 
-    def _converge(
-        self, toolbox: Toolbox, parents: list[Individual]
-    ) -> Generator[Generation, None, list[Individual]]:
+    def _converge(self, toolbox: Toolbox, parents: list[Individual]) -> Stage:
         """Breed the parents, or else a new population, until progress ends."""
         if not parents:
             parents = list(toolbox.population(self.population))
@@ -68,15 +65,8 @@ class Guided(Search):
         parents = toolbox.score(parents)
         yield Generation(parents, "start")
         search = self.evolve(toolbox, parents, "depth")
-        best, stalled = min(map(fitness_of, parents)), 0
-        while stalled < self.stall:
-            yield (generation := next(search))
-            parents = list(generation.population)
-            stalled += 1
-            newest = min(map(fitness_of, parents))
-            if newest < best * (1 - toolbox.evaluator.least_progress):
-                best, stalled = newest, 0
-        return parents
+        least_gain = toolbox.evaluator.least_progress
+        return (yield from until_stalled(search, parents, self.stall, least_gain))
 
 
 def _best(individuals: list[Individual], count: int) -> list[Individual]:

@@ -1,18 +1,17 @@
 """A steady-state search in which every child is improved, for problems where single runs stick."""
 
-from collections.abc import Generator
+from collections.abc import Iterator
 from itertools import pairwise
 
 from prtap_deap.engine.generation import Generation
 from prtap_deap.engine.toolbox import Toolbox
 from prtap_deap.operators.individual import Individual, fitness_of
+from prtap_deap.strategies.stalling import Stage, until_stalled
 
 _ALIKE = 0.15  # plans that differ in a smaller share of their neighbours compete for one place
 
 
-def memetic(
-    toolbox: Toolbox, members: list[Individual], size: int, patience: int
-) -> Generator[Generation, None, list[Individual]]:
+def memetic(toolbox: Toolbox, members: list[Individual], size: int, patience: int) -> Stage:
     """Breed the members, or new ones, two children at a time, until so many pairs gain nothing."""
     if not members:
         members = sorted(toolbox.score(toolbox.population(size)), key=fitness_of)
@@ -24,17 +23,17 @@ def memetic(
                 min(both, key=fitness_of) for both in zip(improved, pair, strict=True)
             ]
             yield Generation(members, "depth")
-    best, stalled = min(map(fitness_of, members)), 0
-    while stalled < patience:
+    search = _breed(toolbox, members, size)
+    return (yield from until_stalled(search, members, patience, toolbox.evaluator.least_progress))
+
+
+def _breed(toolbox: Toolbox, members: list[Individual], size: int) -> Iterator[Generation]:
+    while True:
         parents = _parents(toolbox, members)
         children = toolbox.mate(*map(toolbox.clone, parents))
         for child in _improved(toolbox, [_varied(toolbox, each, parents) for each in children]):
             members = _with(child, members, size)
         yield Generation(members, "breadth")
-        newest, stalled = min(map(fitness_of, members)), stalled + 1
-        if newest < best * (1 - toolbox.evaluator.least_progress):
-            best, stalled = newest, 0
-    return members
 
 
 def _parents(toolbox: Toolbox, members: list[Individual]) -> list[Individual]:

@@ -24,7 +24,7 @@ BUILT_IN = {
 def available() -> dict[str, str]:
     """The import path of each strategy that has a name. A plug-in cannot take one of ours."""
     installed = {point.name: point.value for point in entry_points(group=ENTRY_POINTS)}
-    return BUILT_IN | installed | BUILT_IN
+    return BUILT_IN | {name: path for name, path in installed.items() if name not in BUILT_IN}
 
 
 def find(strategy: str | Plugin) -> Plugin:

@@ -1,4 +1,4 @@
-"""The paper's sequence of layers with growing samples (Fig. 5)."""
+"""The paper's sample average approximation, SAA: layers with growing samples (Fig. 5)."""
 
 from collections.abc import Sequence
 from itertools import islice

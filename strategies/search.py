@@ -50,7 +50,9 @@ class Search:
             parents = search(toolbox, parents)
             yield Generation(parents, phase)
             newest = min(map(fitness_of, parents))
-            best, stalled = (newest, 0) if newest < best else (best, stalled + 1)
+            stalled += 1
+            if newest < best:
+                best, stalled = newest, 0
             if stalled == self.patience:
                 phase, stalled = "depth" if phase == "breadth" else "breadth", 0
 
@@ -96,7 +98,8 @@ class Offspring:
 
     def _places(self, share: float) -> int:
         """A share above zero gets one place at least, while any is left."""
-        return min(max(round(share * self.size), share > 0), self.size - len(self.members))
+        wanted = max(round(share * self.size), 1) if share else 0
+        return min(wanted, self.size - len(self.members))
 
     def _draw(self, count: int, pool: float) -> list[Individual]:
         if not count:
@@ -110,6 +113,7 @@ class Offspring:
     def _made_new(self, child: Individual) -> Individual:
         retries = self.retries
         while (plan := self._identity(child)) in self._seen and retries:
-            (child,), retries = self.toolbox.mutate(child), retries - 1
+            (child,) = self.toolbox.mutate(child)
+            retries -= 1
         self._seen.add(plan)
         return child

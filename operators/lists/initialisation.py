@@ -24,11 +24,11 @@ def random_lists(evaluator: ListsProblem) -> Individual:
 
 @fits(ListsProblem)
 def heft_population(n: int, evaluator: ListsProblem) -> list[Individual]:
-    """The HEFT plan, then others like it: from noisy priorities, and with more thrift."""
+    """The HEFT plan, then others like it: from noisy priorities, and sparing slow workers."""
     job, rng = evaluator.job, np.random.default_rng(random.getrandbits(64))
 
     def varied() -> Individual:
         noise = rng.lognormal(0, rng.uniform(0, 0.5), len(job.times))
-        return Individual(heft(job, noise, thrift=2 ** rng.uniform(-2, 3)))
+        return Individual(heft(job, noise, work_penalty=2 ** rng.uniform(-2, 3)))
 
     return [Individual(heft(job)), *repeat(varied, n - 1, evaluator.clock.share(0.3))][:n]

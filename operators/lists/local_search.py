@@ -66,12 +66,12 @@ def local_search(
 def _tabu(individual: Individual, problem: ListsProblem, steps: int) -> Work:
     check_count("steps", steps)
     problem.repair(individual)
-    thrift = 0.15 * 10 ** random.random()  # no one value suits both busy and idle crews
-    return partial(_walk, individual, problem, steps, thrift, random_state())
+    work_penalty = 0.15 * 10 ** random.random()  # no one value suits both busy and idle crews
+    return partial(_walk, individual, problem, steps, work_penalty, random_state())
 
 
 def _walk(
-    individual: Individual, problem: ListsProblem, steps: int, thrift: float, state: Ints
+    individual: Individual, problem: ListsProblem, steps: int, work_penalty: float, state: Ints
 ) -> None:
     current, best, least = np.array(individual), np.array(individual), math.inf
     is_fixed = problem.instance.distribution.family == "fixed"
@@ -79,7 +79,7 @@ def _walk(
     at_once, clock = max(1, _TASK_STEPS_AT_ONCE // len(individual)), problem.clock.share(_SHARE)
     while steps > 0 and least > floor and not clock.expired:
         now = min(steps, at_once)
-        least = tabu_steps(problem.job, current, best, least, floor, now, thrift, state)
+        least = tabu_steps(problem.job, current, best, least, floor, now, work_penalty, state)
         steps -= now
     individual[:] = best.tolist()
 

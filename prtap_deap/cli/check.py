@@ -14,8 +14,8 @@ _MOST_SHOWN = 30
 @shared.file_options
 @shared.json_option
 def check(**options: Any) -> None:
-    """Show how a file is read, without solving: each column's role, and why."""
-    from prtap_deap.cli.display import print_table
+    """Show how a file is read, without solving."""
+    from prtap_deap.cli.display import print_facts, print_table
     from prtap_deap.model.text import counted
 
     reading = shared.read_file(options["instance"], options)
@@ -40,4 +40,4 @@ def check(**options: Any) -> None:
     summary["Longest path"] = f"{length} at the least mean times: {' > '.join(shown)}"
     if facts["notes"]:
         summary["Notes"] = "; ".join(facts["notes"])
-    print_table([], summary.items(), 2)
+    print_facts(summary, facts["notes"])

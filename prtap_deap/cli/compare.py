@@ -62,7 +62,7 @@ def compare(**options: Any) -> None:
     configurations, common = _configurations(options)
     spread = {key: common.pop(key, None) for key in shared.INSTANCE_KEYS}
     if all(each.get("policy") == "queue" for each in configurations.values()):
-        spread["tasks_per_worker"] = options["tasks_per_worker"] or "many"
+        spread["tasks_per_worker"] = shared.many_for_a_queue(options, spread)
     common["tasks_per_worker"] = options["tasks_per_worker"]
     instances = _instances(options | spread)
     how = {key: options[key] for key in ("runs", "jobs", "scheduler", "records")}
@@ -136,8 +136,14 @@ def _deliver(comparison: "Comparison", options: Options) -> None:
 
     if not (comparison.runs or comparison.failures):  # an empty file would replace an earlier one
         options = options | {"output": None, "report": None}
-    deliver(comparison, options, print, type(comparison).to_csv)
+    deliver(comparison, options, _print, type(comparison).to_csv)
     if comparison.interrupted:
         raise SystemExit(shared.INTERRUPTED)
     if comparison.failures:
         raise SystemExit(_SOME_FAILED)
+
+
+def _print(comparison: "Comparison") -> None:
+    from prtap_deap.cli.display import terminal_width
+
+    print("\n\n".join(table.render(terminal_width()) for table in comparison.tables()))

@@ -33,18 +33,19 @@ _KEYS: dict[str, tuple[str, tuple[type, ...]]] = {
 
 def settings_from(path: str | None, options: Options) -> dict[str, Any]:
     """The arguments of `solve`, and those that change the instance."""
-    settings = _with_arguments(_read(path) if path else {})
+    filed = _with_arguments(_read(path) if path else {})
     given = _with_arguments({key: options[key] for key in _KEYS if options.get(key) is not None})
-    if given.get("strategy") not in (None, settings.get("strategy", given.get("strategy"))):
-        settings.pop("parameters", None)  # they belong to the file's strategy
+    if "strategy" in filed and given.get("strategy") not in (None, filed["strategy"]):
+        del filed["parameters"]  # they belong to the file's strategy
     parameters = {key: _value(text) for key, text in _pairs("--param", options.get("param", ()))}
     operators = dict(_pairs("--operator", options.get("operator", ())))
-    merged = settings | given
+    merged = filed | given
     # Arguments in the brackets of --strategy are the most specific, so they come last.
-    merged["parameters"] = settings.get("parameters", {}) | parameters | given.get("parameters", {})
-    merged["operators"] = settings.get("operators", {}) | operators
-    spreads = (each.get(key) for each in (settings, given) for key in ("distribution", "cv"))
-    merged["distribution"], merged["cv"] = overridden(*spreads)
+    merged["parameters"] = filed.get("parameters", {}) | parameters | given.get("parameters", {})
+    merged["operators"] = filed.get("operators", {}) | operators
+    merged["distribution"], merged["cv"] = overridden(
+        filed.get("distribution"), filed.get("cv"), given.get("distribution"), given.get("cv")
+    )
     return {key: value for key, value in merged.items() if value not in (None, {})}
 
 

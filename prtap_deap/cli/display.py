@@ -2,7 +2,7 @@
 
 import shutil
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from rich.console import Console
@@ -14,10 +14,22 @@ from prtap_deap.model.assignment import Entries
 from prtap_deap.model.text import number, printable
 
 
+def terminal_width() -> int | None:
+    """None in a pipe, where a row stays on one line."""
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+
+
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int) -> None:
-    """In a pipe, a row stays on one line."""
-    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
-    print(render_table(header, rows, text_columns, width))
+    print(render_table(header, rows, text_columns, terminal_width()))
+
+
+def print_facts(facts: Mapping[str, str], notes: Sequence[str]) -> None:
+    """A summary, in which each note has a line of its own."""
+    rows = []
+    for label, text in facts.items():
+        first, *others = notes if label == "Notes" else [text]
+        rows += [(label, first), *(("", other) for other in others)]
+    print_table([], rows, 2)
 
 
 def print_result(result: Result) -> None:
@@ -31,7 +43,7 @@ def print_result(result: Result) -> None:
         lists = [[w, f"{busy[w]:.0%}", " > ".join(tasks)] for w, tasks in result.sequences.items()]
         print_table(["Worker", "Busy", "Tasks in order"], lists, 3)
         print()
-    print_table([], result.summary().items(), 2)
+    print_facts(result.summary(), [*result.instance.notes, *result.notes])
 
 
 def _print_tasks(result: Result) -> None:

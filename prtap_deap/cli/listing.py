@@ -1,6 +1,7 @@
 """`prtap list`."""
 
 import inspect
+from collections import defaultdict
 from typing import Any
 
 import click
@@ -9,7 +10,10 @@ import click
 @click.command("list")
 @click.argument("paths", metavar="[STRATEGY]...", nargs=-1)
 def list_all(paths: tuple[str, ...]) -> None:
-    """Show the examples, strategies and operators, or the given strategies only."""
+    """Show the examples, strategies and operators.
+
+    With names or import paths, it shows those strategies only.
+    """
     from prtap_deap.cli.display import print_table
     from prtap_deap.engine.toolbox import built_in_operators
     from prtap_deap.instances.bundled import examples
@@ -26,18 +30,15 @@ def list_all(paths: tuple[str, ...]) -> None:
     print()
     strategies = [row for name in registry.available() for row in _describe(name)]
     print_table(["Strategy", ""], strategies, 2)
-    print()
     slot_of = {op: slot for kind in DEFAULTS.values() for slot, op in kind.plain.items()}
-    operators = [
-        [
-            name,
-            getattr(kind_of(operator), "kind", "any"),
-            slot_of.get(operator, ""),
-            _summary(operator),
-        ]
-        for name, operator in built_in_operators().items()
-    ]
-    print_table(["Operator", "Plans", "Default for", ""], operators, 4)
+    by_kind = defaultdict(list)
+    for name, operator in built_in_operators().items():
+        default = f" The default for {slot_of[operator]}." if operator in slot_of else ""
+        kind = getattr(kind_of(operator), "kind", "any plan")
+        by_kind[kind].append([name, _summary(operator) + default])
+    for kind, rows in by_kind.items():
+        print()
+        print_table(["Operator", f"For {kind}"], rows, 2)
 
 
 def _describe(name: str) -> list[list[str]]:

@@ -30,8 +30,8 @@ spread_options = _together(
     click.option(
         "--distribution",
         metavar="NAME",
-        help="How times vary: exponential (the default), fixed, lognormal, gamma, uniform,"
-        " triangular or pert.",
+        help="How times vary: fixed, exponential, lognormal, gamma, uniform, triangular or pert."
+        "  [default: as the file implies]",
     ),
     click.option("--cv", type=float, help="Every task's standard deviation over its mean."),
 )
@@ -108,18 +108,25 @@ report_option = click.option("--report", metavar="FILE.html", help="Write a page
 
 def read_file(source: str, options: Options) -> "Reading":
     from prtap_deap.instances.bundled import locate
-    from prtap_deap.io.options import ReadOptions, crew_of, roles_of
+    from prtap_deap.io.options import ReadOptions
     from prtap_deap.io.reader import read_instance
 
     given = {field.name: options[field.name] for field in fields(ReadOptions)}
-    given |= {"crew": crew_of(options["crew"]), "column": roles_of(options["column"])}
-    return read_instance(locate(source), ReadOptions(**given))
+    return read_instance(locate(source), ReadOptions.of(**given))
 
 
 def read_instance(source: str, options: Options) -> "Instance":
     """Read an instance as the file options say, and apply the spread options to it."""
     instance = read_file(source, options).instance
     return with_spread(instance, options["distribution"], options["cv"])
+
+
+def many_for_a_queue(options: Options, settings: Options) -> str:
+    """The tasks per worker. "one" is refused, unless --policy overrides the file that says so."""
+    from prtap_deap.model.queue import check_policy
+
+    check_policy("queue", (options if options["policy"] else settings)["tasks_per_worker"])
+    return "many"
 
 
 def with_spread(instance: "Instance", distribution: Any, cv: Any) -> "Instance":

@@ -53,7 +53,7 @@ def _status(crew: "CrewOutcome") -> str:
 
 
 def _print(sizing: "Sizing") -> None:
-    from prtap_deap.cli.display import print_table
+    from prtap_deap.cli.display import print_facts, print_table
     from prtap_deap.model.sizing_summary import change_rows, crew_rows
 
     header, *rows = crew_rows(sizing)
@@ -63,4 +63,4 @@ def _print(sizing: "Sizing") -> None:
         header, *rows = change_rows(sizing)
         print_table(header, rows, len(header))
         print()
-    print_table([], sizing.summary().items(), 2)
+    print_facts(sizing.summary(), sizing.instance.notes)

@@ -41,7 +41,7 @@ _output_option = click.option(
 @_output_option
 @shared.report_option
 def solve(**options: Any) -> None:
-    """Find the best plan. Ctrl-C stops early and keeps the best so far.
+    """Plan who does what. Ctrl-C stops early and keeps the best so far.
 
     INSTANCE is a workbook, a CSV, TSV, JSON or .fjs file, or a bundled example from `prtap list`.
     """
@@ -94,14 +94,16 @@ def _prepare(options: Options) -> tuple["Instance", dict[str, str], dict[str, An
     from prtap_deap.cli.config import settings_from
     from prtap_deap.cli.output import check_outputs
     from prtap_deap.io import read_plan
-    from prtap_deap.model.queue import check_policy
+    from prtap_deap.io.plans import holds_queue
 
     check_outputs(options, map(options.get, ("instance", "precedence", "plan", "config")))
     settings = settings_from(options.get("config"), options)
     spread = {key: settings.pop(key, None) for key in shared.INSTANCE_KEYS}
-    if settings.get("policy") == "queue":
-        spread["tasks_per_worker"] = options["tasks_per_worker"] or "many"
-        check_policy("queue", spread["tasks_per_worker"])
+    policy = settings.get("policy")
+    if not policy and options["plan"] and holds_queue(options["plan"], options["encoding"]):
+        policy = "queue"
+    if policy == "queue":
+        spread["tasks_per_worker"] = shared.many_for_a_queue(options, spread)
     instance = shared.read_instance(options["instance"], options | spread)
     reading = {key: options[key] for key in ("encoding", "decimal")}
     plan = {} if options["plan"] is None else read_plan(options["plan"], instance, **reading)

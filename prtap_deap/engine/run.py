@@ -12,29 +12,24 @@ from typing import Any
 from deap import tools
 
 from prtap_deap.engine.global_state import catching_interrupt, checked_seed, seeded
+from prtap_deap.engine.rival import rival_seconds, try_rival
 from prtap_deap.engine.toolbox import Toolbox
+from prtap_deap.evaluation.batches import estimate_seconds
 from prtap_deap.evaluation.clock import Clock, now
-from prtap_deap.evaluation.estimate import (
-    Estimate,
-    estimate_seconds,
-    is_clearly_better,
-    least_seconds,
-)
+from prtap_deap.evaluation.estimate import Estimate, is_clearly_better
 from prtap_deap.evaluation.objectives import make_objective
-from prtap_deap.evaluation.seeds import Purpose
-from prtap_deap.evaluation.timetable import task_outcomes
-from prtap_deap.model import Instance, Result
+from prtap_deap.evaluation.timetable import timetable
+from prtap_deap.model import Result
 from prtap_deap.model.assignment import NamedPlan
 from prtap_deap.model.errors import check_optional_time
 from prtap_deap.model.numbering import assumptions, plan_of
 from prtap_deap.model.plan import AnyPlan
-from prtap_deap.model.result import PROOF_TOLERANCE, Alternative, Outcome
+from prtap_deap.model.result import PROOF_TOLERANCE, Outcome
 from prtap_deap.problems.bound import LowerBound, has_bound
 from prtap_deap.version import RELEASE
 
 _SECONDS_AFTER_INTERRUPT = 1.0
-_WORTH_TELLING = 0.001  # the least gain by another policy
-_LEAST_SECONDS = 0.15  # for each of the two, even if the search has overrun
+_LEAST_SECONDS = 0.15  # for the estimate and for the bound, even if the search has overrun
 
 
 @dataclass(frozen=True)
@@ -72,12 +67,11 @@ class Run:
             "objective": self.objective.name,
         }
         self.notes: list[str] = []
-        closing = self._rival_seconds = 0.0
+        self._rival_seconds = rival_seconds(self.problem, request.time_limit)
+        closing = self._rival_seconds or 0.0
         if request.time_limit:
-            if self.problem.has_rival:
-                self._rival_seconds = _rival_seconds(self.instance, request.time_limit)
             most = self.problem.closing_share * request.time_limit
-            closing = min(most, estimate_seconds(self.instance)) + self._rival_seconds
+            closing += min(most, estimate_seconds(self.instance))
         search_clock = Clock(self.clock.end - closing, interrupted)
         self.problem.reset(self.objective, self.seed, search_clock)
 
@@ -105,11 +99,15 @@ class Run:
         left = _SECONDS_AFTER_INTERRUPT if self.interrupted.is_set() else self.clock.left
         clock = Clock.lasting(max(left, _LEAST_SECONDS))
         if start:
-            gains = is_clearly_better(instance, objective, plan, start, self.seed, clock.share(0.3))
-            choices = [problem.aligned(plan, start), plan] if gains else [start, plan]
-            plan = next(filter(approves, choices), plan if gains else start)
-        alternative = self._alternative(plan, clock)
-        tasks = task_outcomes(instance, plan, self.seed, clock.share(0.05))
+            plan = self._against_start(plan, start, approves, clock.share(0.3))
+        alternative = None
+        if (
+            "strategy" in self.settings
+            and self._rival_seconds != 0
+            and not self.interrupted.is_set()
+        ):
+            alternative = try_rival(problem, plan, Clock.lasting(self._rival_seconds))
+        tasks, work = timetable(instance, plan, self.seed, clock.share(0.05))
         baseline = problem.baseline()
         plans = list(dict.fromkeys(each for each in (plan, start, baseline) if each))
         observer = problem.bound.observe if self.wants_bound else None
@@ -124,6 +122,7 @@ class Run:
             **vars(outcome),
             instance=instance.given,
             tasks=tasks,
+            work=work,
             makespans=estimate.makespans[0],
             objective=objective.name,
             deadline=self.deadline,
@@ -144,35 +143,14 @@ class Run:
             logbook=logbook,
         )
 
-    def _alternative(self, plan: AnyPlan, clock: Clock) -> Alternative | None:
-        """The problem's rival, if there is time to try it and it is clearly better."""
-        was_solved = "strategy" in self.settings and not self.interrupted.is_set()
-        if not (was_solved and self.problem.has_rival):
-            return None
-        if clock.is_limited:
-            if not self._rival_seconds:
-                return None
-            clock = Clock.lasting(self._rival_seconds)
-        rival = self.problem.rival(clock.share(0.4))
-        both = Estimate(
-            self.instance,
-            self.objective,
-            [plan, rival],
-            self.seed,
-            clock,
-            purpose=Purpose.ALTERNATIVE,
-            is_brief=True,
-        )
-        (ours, _), (theirs, error) = both.value(0), both.value(1)
-        if theirs >= ours * (1 - _WORTH_TELLING) or not both.is_clearly_better(1, 0):
-            return None
-        return Alternative(rival.policy, theirs, error, gain=1 - theirs / ours)
-
-
-def _rival_seconds(instance: Instance, time_limit: float) -> float:
-    """The time to keep for trying a queue, or none if the limit is too short for that."""
-    least = least_seconds(instance, "queue")
-    return min(max(least, 0.02 * time_limit), 12 * least) if least < 0.25 * time_limit else 0.0
+    def _against_start(
+        self, plan: AnyPlan, start: AnyPlan, approves: Callable[[AnyPlan], bool], clock: Clock
+    ) -> AnyPlan:
+        """The start stays unless the plan is clearly better, or the user's `evaluate` objects."""
+        if is_clearly_better(self.instance, self.objective, plan, start, self.seed, clock):
+            aligned = self.problem.aligned(plan, start)
+            return aligned if approves(aligned) else plan
+        return plan if not approves(start) and approves(plan) else start
 
 
 def _at_most(outcome: Outcome, bound: LowerBound) -> LowerBound:

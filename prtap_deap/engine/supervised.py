@@ -17,8 +17,8 @@ class Supervised(Toolbox):
     def __init__(self, toolbox: Toolbox, incumbent: Incumbent, start: Individual | None) -> None:
         self._take_over(toolbox)
         self._incumbent, self._start = incumbent, start
-        self._bare: dict[Plugin, Plugin] = {}  # each watched `evaluate`, oldest first
         self._operators: dict[Plugin, Plugin] = {}  # by their watched forms
+        self._evaluates: list[Plugin] = []  # the watched forms of `evaluate`, oldest first
         unchosen = dict(self._unchosen)
         for alias, entry in self.entries().items():
             self._install(alias, entry.func, *entry.args, **entry.keywords)
@@ -36,7 +36,7 @@ class Supervised(Toolbox):
             watched = self._watched(alias, function)
         super()._install(alias, watched, *args, **kwargs)
         if alias == "evaluate":
-            self._bare[watched] = function
+            self._evaluates.append(watched)
             entry = self.evaluate
             evaluate = partial(self._call, alias, function, *entry.args, **entry.keywords)
             self._incumbent.use(evaluate, is_own=function is not self.defaults.plain[alias])
@@ -72,11 +72,11 @@ class Supervised(Toolbox):
 
     def _map(self, mapper: Plugin, function: Any, *iterables: Any, **kwargs: Any) -> Any:
         """Hand `evaluate` to the map as it was registered, so that it can batch or pickle it."""
-        if getattr(function, "func", None) not in self._bare:
+        if getattr(function, "func", None) not in self._evaluates:
             return mapper(function, *iterables, **kwargs)
         self.evaluator.checkpoint()
         plans = list(iterables[0])
-        evaluate = partial(self._bare[function.func], *function.args, **function.keywords)
+        evaluate = partial(self._operators[function.func], *function.args, **function.keywords)
         culprit = f"the evaluate operator {plugins.path_of(evaluate)!r}"
         with plugins.reporting(f"{culprit} failed"):
             fitnesses = list(mapper(evaluate, plans, **kwargs))
@@ -87,5 +87,5 @@ class Supervised(Toolbox):
 
     def _observe(self, watched: Plugin, plans: Any, fitnesses: Any) -> None:
         """An earlier `evaluate` may live on inside a later one, such as a penalty's."""
-        if plans and watched is next(reversed(self._bare)):
+        if plans and watched is self._evaluates[-1]:
             self._incumbent.observe(plans, fitnesses)

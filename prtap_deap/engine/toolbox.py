@@ -8,8 +8,8 @@ from deap import base
 
 from prtap_deap import operators
 from prtap_deap.engine import plugins
+from prtap_deap.engine.mistakes import warn_of_mistakes
 from prtap_deap.engine.plugins import Plugin
-from prtap_deap.engine.slips import warn_of_slips
 from prtap_deap.model import InputError, Instance
 from prtap_deap.model.errors import unknown
 from prtap_deap.operators import Individual
@@ -59,7 +59,7 @@ class Toolbox(base.Toolbox):
                 f"the {alias} operator {plugins.path_of(function)!r} is for plans with {kind.kind},"
                 f" and this run has {self.evaluator.kind}; `prtap list` shows which fit"
             )
-        warn_of_slips(alias, function, [*SLOTS, "clone", "map", "resample"])
+        warn_of_mistakes(alias, function, [*SLOTS, "clone", "map", "resample"])
         self._install(alias, function, *args, **kwargs)
 
     def _install(self, alias: str, function: Plugin, *args: Any, **kwargs: Any) -> None:
@@ -84,7 +84,10 @@ class Toolbox(base.Toolbox):
     @property
     def has_own_evaluate(self) -> bool:
         """Whether the user has replaced or decorated `evaluate`."""
-        return self._unchosen.get("evaluate") != ()
+        return self._is_chosen("evaluate")
+
+    def _is_chosen(self, alias: str) -> bool:
+        return alias not in self._unchosen or bool(self._unchosen[alias])
 
     def copy(self) -> Self:
         """A twin whose registrations can change without changing this one's."""
@@ -137,9 +140,7 @@ class Toolbox(base.Toolbox):
 
     def chosen(self) -> dict[str, str]:
         """The import path of each operator that the user has registered or decorated."""
-        changed = [
-            alias for alias in SLOTS if self._unchosen.get(alias, True) and alias in vars(self)
-        ]
+        changed = [alias for alias in SLOTS if alias in vars(self) and self._is_chosen(alias)]
         return {alias: plugins.path_of(getattr(self, alias)) for alias in changed}
 
     def plug_in(self, alias: str, choice: str | Plugin) -> None:

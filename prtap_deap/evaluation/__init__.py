@@ -1,1 +1,1 @@
-"""The value of a network with given task means: exact, or from scenarios."""
+"""The value of a plan: exact, or from scenarios."""

@@ -4,11 +4,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from prtap_deap.evaluation.clock import Clock, now
-from prtap_deap.evaluation.kernels import LANES
+from prtap_deap.evaluation.batches import BATCHES, FEWEST_BATCHES, SLOWNESS, batch_size
+from prtap_deap.evaluation.clock import Clock
 from prtap_deap.evaluation.objectives import Mean, Objective, is_late, quantile
-from prtap_deap.evaluation.sample import Sample
-from prtap_deap.evaluation.scenarios import Drawn, Scenarios, fresh
+from prtap_deap.evaluation.scenarios import Scenarios, fresh
 from prtap_deap.evaluation.seeds import Purpose, derive
 from prtap_deap.evaluation.simulation import simulation_of
 from prtap_deap.model import Instance
@@ -17,16 +16,14 @@ from prtap_deap.model.numbering import assignment_of, sequences_of
 from prtap_deap.model.plan import AnyPlan
 from prtap_deap.model.result import Outcome
 
-SLOWNESS = {"lists": 1, "queue": 6}  # of drawing a scenario and simulating it
-_BATCHES, _FEWEST_BATCHES = 32, 8
-_BATCH_SCENARIOS, _BATCH_FACTORS = 8192, 2**22
 _PERCENTILES = (50, 80, 90, 95)
 
 
 class Estimate:
     """Simulates plans side by side, in independent batches, until done or out of time.
 
-    The `observer` sees each batch too. `makespans` has a row for each plan.
+    The `observer` sees each batch too. `makespans` has a row for each plan. Batches are smaller
+    for a queue, unless a `slowness` is given.
     """
 
     def __init__(
@@ -52,11 +49,11 @@ class Estimate:
         # If the values are known, only percentiles are wanted.
         is_known = isinstance(objective, Mean) and None not in self._exact_means
         is_brief = is_brief or is_known or not instance.needs_worker.any()
-        most = 1 if self._is_whole else _FEWEST_BATCHES if is_brief else _BATCHES
+        most = FEWEST_BATCHES if is_brief else BATCHES
         slowness = slowness or max(SLOWNESS[plan.policy] for plan in plans)
         batches, size = [], batch_size(instance, clock.share(1 / 16), slowness)
-        for batch in range(most):
-            if batch >= _FEWEST_BATCHES and clock.expired:
+        for batch in range(1 if self._is_whole else most):
+            if batch >= FEWEST_BATCHES and clock.expired:
                 break
             scenarios = fresh(instance, size, derive(seed, purpose, batch))
             batches.append(np.vstack([each.makespans(scenarios) for each in simulations]))
@@ -98,7 +95,7 @@ class Estimate:
         if self._is_fixed or self._is_whole:
             ours, theirs = value(rows)
             return bool(ours < theirs)
-        parts = np.array_split(rows, _BATCHES, axis=1)
+        parts = np.array_split(rows, BATCHES, axis=1)
         estimate = self.objective.estimate
         gains = [estimate(theirs)[0] - estimate(ours)[0] for ours, theirs in parts]
         gain, error = Mean().estimate(np.array(gains))
@@ -118,31 +115,3 @@ def is_clearly_better(
 
 def percentiles(makespans: Floats) -> dict[str, float]:
     return {f"P{level}": quantile(makespans, level / 100) for level in _PERCENTILES}
-
-
-def estimate_seconds(instance: Instance) -> float:
-    """Roughly how long a full estimate with gradients takes on this machine."""
-    return _BATCHES * batch_size(instance, Clock()) * _scenario_seconds(instance)
-
-
-def least_seconds(instance: Instance, policy: str) -> float:
-    """Roughly how long the briefest estimate takes."""
-    return _FEWEST_BATCHES * LANES * SLOWNESS[policy] * _scenario_seconds(instance)
-
-
-def batch_size(instance: Instance, clock: Clock, slowness: float = 1) -> int:
-    """As many scenarios as take a moment, or fewer if the clock does not allow it."""
-    effort = len(instance.tasks) + len(instance.graph.forward.waits) // 16
-    size = min(_BATCH_SCENARIOS, _BATCH_FACTORS / effort) / slowness
-    if clock.is_limited:
-        size = min(size, clock.left / _scenario_seconds(instance) / slowness)
-    return max(1, int(size / LANES)) * LANES
-
-
-def _scenario_seconds(instance: Instance) -> float:
-    count, began = LANES * max(1, 256 // len(instance.tasks)), now()
-    sample = Sample(instance.graph, Drawn(instance, count, 0, np.float64))
-    means = np.ones(len(instance.tasks))
-    sample.values(means[None])
-    sample.gradient(means)
-    return (now() - began) / count

@@ -35,7 +35,7 @@ class Rules(NamedTuple):
     times: Floats
 
 
-class Floor(NamedTuple):
+class Shop(NamedTuple):
     """The state of the shop floor during a scenario, and what each task did."""
 
     rank: Ints
@@ -54,10 +54,10 @@ class Floor(NamedTuple):
 
 
 @inner
-def empty_floor(routing: Routing) -> Floor:
+def empty_shop(routing: Routing) -> Shop:
     tasks, crew = len(routing.links), routing.crew
     words = tasks // 64 + 1
-    return Floor(
+    return Shop(
         np.zeros(tasks, np.int64),
         np.zeros((crew, words), np.int64),
         np.zeros(words, np.int64),
@@ -75,61 +75,61 @@ def empty_floor(routing: Routing) -> Floor:
 
 
 @lean
-def post(rules: Rules, floor: Floor) -> None:
-    """Make these the rules that the floor follows."""
-    for worker in range(len(floor.wanting)):
-        for word in range(len(floor.ready)):
-            floor.wanting[worker, word] = 0
+def post(rules: Rules, shop: Shop) -> None:
+    """Make these the rules that the shop follows."""
+    for worker in range(len(shop.wanting)):
+        for word in range(len(shop.ready)):
+            shop.wanting[worker, word] = 0
     for rank in range(len(rules.order)):
         task = rules.order[rank]
-        floor.rank[task] = rank
+        shop.rank[task] = rank
         for k in range(rules.first[task], rules.stop[task]):
-            floor.wanting[rules.workers[k], rank >> 6] |= 1 << (rank & 63)
+            shop.wanting[rules.workers[k], rank >> 6] |= 1 << (rank & 63)
 
 
 @inner
-def play(routing: Routing, rules: Rules, floor: Floor, factors: Floats) -> float:
+def play(routing: Routing, rules: Rules, shop: Shop, factors: Floats) -> float:
     """The makespan of one scenario."""
     now, running, freed, ended = 0.0, 0, 0, 0
-    low, high = len(floor.ready), 0  # the words that may hold a ready task
+    low, high = len(shop.ready), 0  # the words that may hold a ready task
     for task in range(len(factors)):
-        floor.waiting[task] = routing.links[task]
+        shop.waiting[task] = routing.links[task]
         if not routing.links[task]:
             running, low, high = _release(
-                routing, rules, floor, factors, task, now, running, low, high
+                routing, rules, shop, factors, task, now, running, low, high
             )
     while True:
-        while running and floor.ends[running - 1] <= now * _SAME_INSTANT:
+        while running and shop.ends[running - 1] <= now * _SAME_INSTANT:
             running -= 1
-            task = floor.ended[ended] = floor.running[running]
+            task = shop.ended[ended] = shop.running[running]
             ended += 1
-            if floor.worker[task] >= 0:
-                floor.is_busy[floor.worker[task]] = 0
-                floor.freed[freed] = floor.worker[task]
+            if shop.worker[task] >= 0:
+                shop.is_busy[shop.worker[task]] = 0
+                shop.freed[freed] = shop.worker[task]
                 freed += 1
             for k in range(routing.first_later[task], routing.first_later[task + 1]):
                 later = routing.later[k]
-                floor.waiting[later] -= 1
-                if not floor.waiting[later]:
+                shop.waiting[later] -= 1
+                if not shop.waiting[later]:
                     running, low, high = _release(
-                        routing, rules, floor, factors, later, now, running, low, high
+                        routing, rules, shop, factors, later, now, running, low, high
                     )
         for word in range(low, high + 1):
-            running = _hand_out(rules, floor, factors, word, freed, now, running)
+            running = _hand_out(rules, shop, factors, word, freed, now, running)
         if not running:
             return now
-        while low < high and not floor.ready[low]:
+        while low < high and not shop.ready[low]:
             low += 1
-        while high > low and not floor.ready[high]:
+        while high > low and not shop.ready[high]:
             high -= 1
-        now, freed = floor.ends[running - 1], 0
+        now, freed = shop.ends[running - 1], 0
 
 
 @lean
 def _release(
     routing: Routing,
     rules: Rules,
-    floor: Floor,
+    shop: Shop,
     factors: Floats,
     task: int,
     now: float,
@@ -138,45 +138,45 @@ def _release(
     high: int,
 ) -> tuple[int, int, int]:
     if rules.first[task] == rules.stop[task]:
-        _start(floor, task, -1, now, routing.waits[task] * factors[task], running)
+        _start(shop, task, -1, now, routing.waits[task] * factors[task], running)
         return running + 1, low, high
-    word, bit = floor.rank[task] >> 6, 1 << (floor.rank[task] & 63)
-    floor.ready[word] |= bit
-    floor.new[word] |= bit
+    word, bit = shop.rank[task] >> 6, 1 << (shop.rank[task] & 63)
+    shop.ready[word] |= bit
+    shop.new[word] |= bit
     return running, min(low, word), max(high, word)
 
 
 @lean
 def _hand_out(
-    rules: Rules, floor: Floor, factors: Floats, word: int, freed: int, now: float, running: int
+    rules: Rules, shop: Shop, factors: Floats, word: int, freed: int, now: float, running: int
 ) -> int:
     while True:
-        candidates = floor.new[word]
+        candidates = shop.new[word]
         for k in range(freed):
-            worker = floor.freed[k]
-            candidates |= floor.wanting[worker, word] & (floor.is_busy[worker] - 1)
-        candidates &= floor.ready[word]
+            worker = shop.freed[k]
+            candidates |= shop.wanting[worker, word] & (shop.is_busy[worker] - 1)
+        candidates &= shop.ready[word]
         if not candidates:
             return running
         place = lowest_bit(candidates)
         task = rules.order[64 * word + place]
-        floor.new[word] &= ~(1 << place)
+        shop.new[word] &= ~(1 << place)
         for k in range(rules.first[task], rules.stop[task]):
             worker = rules.workers[k]
-            if not floor.is_busy[worker]:
-                floor.is_busy[worker] = 1
-                floor.ready[word] &= ~(1 << place)
-                _start(floor, task, worker, now, rules.times[k] * factors[task], running)
+            if not shop.is_busy[worker]:
+                shop.is_busy[worker] = 1
+                shop.ready[word] &= ~(1 << place)
+                _start(shop, task, worker, now, rules.times[k] * factors[task], running)
                 running += 1
                 break
 
 
 @lean
-def _start(floor: Floor, task: int, worker: int, now: float, time: float, running: int) -> None:
+def _start(shop: Shop, task: int, worker: int, now: float, time: float, running: int) -> None:
     end = now + time
-    floor.worker[task], floor.start[task], floor.finish[task] = worker, now, end
-    while running and floor.ends[running - 1] < end:
-        floor.ends[running] = floor.ends[running - 1]
-        floor.running[running] = floor.running[running - 1]
+    shop.worker[task], shop.start[task], shop.finish[task] = worker, now, end
+    while running and shop.ends[running - 1] < end:
+        shop.ends[running] = shop.ends[running - 1]
+        shop.running[running] = shop.running[running - 1]
         running -= 1
-    floor.ends[running], floor.running[running] = end, task
+    shop.ends[running], shop.running[running] = end, task

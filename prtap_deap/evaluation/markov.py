@@ -10,7 +10,7 @@ import numpy as np
 
 from prtap_deap.evaluation.compiled import inner, kernel
 from prtap_deap.evaluation.states import States, states_of
-from prtap_deap.evaluation.threads import spread
+from prtap_deap.evaluation.threads import parallel_map
 from prtap_deap.model.arrays import Floats, Ints
 from prtap_deap.model.graph import Graph
 
@@ -23,7 +23,7 @@ class MarkovChain:
 
     def values(self, means: Floats) -> Floats:
         step = max(1, 200_000 // self.moves)
-        parts = spread(
+        parts = parallel_map(
             lambda k: chain_values(*self._states, np.ascontiguousarray(means[k : k + step])),
             range(0, len(means), step),
             work=8 * len(means) * self.moves,

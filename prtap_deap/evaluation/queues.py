@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from prtap_deap.evaluation.compiled import kernel
-from prtap_deap.evaluation.handout import Routing, Rules, empty_floor, play, post
+from prtap_deap.evaluation.handout import Routing, Rules, empty_shop, play, post
 from prtap_deap.evaluation.scenarios import Scenarios
-from prtap_deap.evaluation.threads import spread
+from prtap_deap.evaluation.threads import parallel_map
 from prtap_deap.model import Instance
 from prtap_deap.model.arrays import Floats, Ints, Reals
 from prtap_deap.model.queue import Queue
@@ -50,7 +50,7 @@ def makespans_of(routing: Routing, rules: Rules, scenarios: Scenarios | None) ->
         return _simulate(routing, rules, np.ones((1, len(routing.links))))
 
     def of_chunk(factors: Reals, _: slice) -> Floats:
-        blocks = spread(
+        blocks = parallel_map(
             lambda block: _simulate(routing, rules, by_scenario(block)),
             list(factors),
             work=_SWEEPS * factors.size,
@@ -78,31 +78,31 @@ def by_scenario(factors: Reals) -> Floats:
 
 @kernel
 def _simulate(routing: Routing, rules: Rules, factors: Floats) -> Floats:
-    floor, makespans = empty_floor(routing), np.zeros(len(factors))
-    post(rules, floor)
+    shop, makespans = empty_shop(routing), np.zeros(len(factors))
+    post(rules, shop)
     for scenario in range(len(factors)):
-        makespans[scenario] = play(routing, rules, floor, factors[scenario])
+        makespans[scenario] = play(routing, rules, shop, factors[scenario])
     return makespans
 
 
 @kernel
 def _record(routing: Routing, rules: Rules, factors: Floats) -> tuple[Floats, Floats, Floats, Ints]:
-    floor, shape = empty_floor(routing), (len(routing.links), len(factors))
+    shop, shape = empty_shop(routing), (len(routing.links), len(factors))
     start, finish, through = np.zeros(shape), np.zeros(shape), np.zeros(shape)
     worker, ahead = np.zeros(shape, np.int64), np.zeros(shape[0])
-    post(rules, floor)
+    post(rules, shop)
     for s in range(len(factors)):
-        play(routing, rules, floor, factors[s])
+        play(routing, rules, shop, factors[s])
         ahead_of_worker = np.zeros(routing.crew)
         for turn in range(shape[0] - 1, -1, -1):
-            task = floor.ended[turn]
-            doer = floor.worker[task]
+            task = shop.ended[turn]
+            doer = shop.worker[task]
             after = ahead_of_worker[doer] if doer >= 0 else 0.0
             for k in range(routing.first_later[task], routing.first_later[task + 1]):
                 after = max(after, ahead[routing.later[k]])
-            ahead[task] = floor.finish[task] - floor.start[task] + after
+            ahead[task] = shop.finish[task] - shop.start[task] + after
             if doer >= 0:
                 ahead_of_worker[doer] = ahead[task]
-            start[task, s], finish[task, s] = floor.start[task], floor.finish[task]
-            through[task, s], worker[task, s] = floor.finish[task] + after, doer
+            start[task, s], finish[task, s] = shop.start[task], shop.finish[task]
+            through[task, s], worker[task, s] = shop.finish[task] + after, doer
     return start, finish, through, worker

@@ -5,8 +5,8 @@ import numpy as np
 from prtap_deap.evaluation import kernels
 from prtap_deap.evaluation.kernels import LANES
 from prtap_deap.evaluation.objectives import Mean, Objective
-from prtap_deap.evaluation.scenarios import Scenarios
-from prtap_deap.evaluation.threads import spread
+from prtap_deap.evaluation.scenarios import Scenarios, by_task
+from prtap_deap.evaluation.threads import parallel_map
 from prtap_deap.model.arrays import Floats, Reals
 from prtap_deap.model.graph import Graph
 
@@ -26,7 +26,7 @@ class Sample:
             makespans: Reals = np.empty((len(rows), len(factors) * LANES), self.scenarios.dtype)
             # A sample of a single chunk is shared out by plan instead.
             step = 16 if self.scenarios.is_one_chunk else len(rows)
-            spread(
+            parallel_map(
                 lambda k: kernels.simulate(
                     *links, rows[k : k + step], factors, makespans[k : k + step]
                 ),
@@ -71,7 +71,7 @@ class Sample:
             finish = kernels.finish_times(*graph.forward, row, factors)
             start = finish - row[:, None] * factors
             through = start + kernels.finish_times(*graph.backward, row, factors)
-            return np.stack([start, finish, through]).swapaxes(1, 2).reshape(3, len(row), -1)
+            return np.stack([by_task(start), by_task(finish), by_task(through)])
 
         return np.concatenate(self.scenarios.over_chunks(sweep, 8), axis=2)[..., : self.count]
 

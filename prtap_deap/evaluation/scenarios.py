@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from prtap_deap.evaluation.kernels import LANES
-from prtap_deap.evaluation.threads import spread
+from prtap_deap.evaluation.threads import parallel_map
 from prtap_deap.model import Instance
 from prtap_deap.model.arrays import Floats, Reals
 
@@ -60,7 +60,7 @@ class Scenarios:
             return function(factors, slice(block * LANES, (block + len(factors)) * LANES))
 
         work = self.count * self._tasks * (sweeps + (0 if self._kept else _DRAWING_COST))
-        return spread(visit, range(0, self.blocks, self._chunk_blocks), work)
+        return parallel_map(visit, range(0, self.blocks, self._chunk_blocks), work)
 
     def _chunk(self, block: int) -> Reals:
         if block in self._kept:

@@ -45,7 +45,7 @@ def states_of(first_wait: Ints, waits: Ints, most: int) -> States:
             end = first[count]
             for other in task[first[state] : first[state + 1]]:
                 task[end] = other
-                end += other != j
+                end += other != j  # kept only then, and without a branch
             for other in later[first_later[j] : first_later[j + 1]]:
                 task[end] = other
                 end += _all_in(waits[first_wait[other] : first_wait[other + 1]], done[count])

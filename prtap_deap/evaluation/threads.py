@@ -28,7 +28,9 @@ def set_threads(count: int) -> int:
     return earlier
 
 
-def spread(function: Callable[[Item], Answer], items: Sequence[Item], work: float) -> list[Answer]:
+def parallel_map(
+    function: Callable[[Item], Answer], items: Sequence[Item], work: float
+) -> list[Answer]:
     """Apply a function to each item, in parallel if the work is large. The order is kept."""
     shares = min(_count, len(items), int(work / _WORTH_A_THREAD))
     if shares < 2 or getattr(_this_thread, "has_share", False):  # the cores are taken already

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from prtap_deap.evaluation.batches import SLOWNESS, batch_size
 from prtap_deap.evaluation.clock import Clock
-from prtap_deap.evaluation.estimate import SLOWNESS, batch_size
 from prtap_deap.evaluation.fixed import longest_paths
 from prtap_deap.evaluation.objectives import quantile, rounding
 from prtap_deap.evaluation.queues import history_of, routing_of, rules_of
@@ -25,14 +25,17 @@ Times = Reals  # tasks × scenarios
 
 
 class _Timetable(NamedTuple):
-    means: Floats
+    times: Times  # how long each task takes
     starts: Floats  # on average
     finish: Times
     through: Times  # the longest path through each task
-    worker: Ints  # a row for each task
+    worker: Ints  # like `times`; any number past the workers stands for nobody
 
 
-def task_outcomes(instance: Instance, plan: AnyPlan, seed: int, clock: Clock) -> list[TaskOutcome]:
+def timetable(
+    instance: Instance, plan: AnyPlan, seed: int, clock: Clock
+) -> tuple[list[TaskOutcome], dict[str, float]]:
+    """What to expect of each task, and how long each worker is expected to work."""
     scenarios = None
     if instance.distribution.family != "fixed":
         count = batch_size(instance, clock, SLOWNESS[plan.policy]) * (
@@ -46,13 +49,14 @@ def task_outcomes(instance: Instance, plan: AnyPlan, seed: int, clock: Clock) ->
         table = _of_lists(instance, plan, scenarios)
     # Sums taken in another order round differently, so a tie needs a tolerance.
     critical = table.through >= table.through.max(axis=0) * (1 - rounding(table.through))
-    return [
+    means = table.times.mean(axis=1)
+    tasks = [
         TaskOutcome(
             task=task,
             worker=first_choices.get(task),
-            mean_time=float(table.means[j]),
+            mean_time=float(means[j]),
             mean_start=float(table.starts[j]),
-            mean_finish=float(table.starts[j] + table.means[j]),
+            mean_finish=float(table.starts[j] + means[j]),
             finish_p10=quantile(table.finish[j], 0.1),
             finish_p90=quantile(table.finish[j], 0.9),
             criticality=float(critical[j].mean()),
@@ -60,6 +64,9 @@ def task_outcomes(instance: Instance, plan: AnyPlan, seed: int, clock: Clock) ->
         )
         for j, task in enumerate(instance.given.tasks)
     ]
+    totals = np.bincount(table.worker.ravel(), table.times.ravel(), len(instance.workers))
+    work = totals / table.times.shape[1]
+    return tasks, dict(zip(instance.given.workers, work.tolist(), strict=False))
 
 
 def _of_lists(instance: Instance, plan: Plan, scenarios: Scenarios | None) -> _Timetable:
@@ -70,18 +77,18 @@ def _of_lists(instance: Instance, plan: Plan, scenarios: Scenarios | None) -> _T
     else:
         start, finish, through = Sample(graph, scenarios).timetable(means)
     starts = _mean_starts(graph, means, start, finish)
-    return _Timetable(means, starts, finish, through, plan.workers[:, None])
+    return _Timetable(means[:, None], starts, finish, through, plan.workers[:, None])
 
 
 def _of_queue(instance: Instance, queue: Queue, scenarios: Scenarios | None) -> _Timetable:
     start, finish, through, worker = history_of(
         routing_of(instance), rules_of(queue, instance), scenarios
     )
-    times = finish - start
+    times, worker = finish - start, np.where(worker < 0, len(instance.workers), worker)
     if instance.distribution.is_independent:  # then a task's luck has no say in who gets it
         table = np.vstack([instance.mean_times, instance.unstaffed_times])
         times = np.take_along_axis(table.T, worker, axis=1)
-    return _Timetable(times.mean(axis=1), start.mean(axis=1), finish, through, worker)
+    return _Timetable(times, start.mean(axis=1), finish, through, worker)
 
 
 def _shares(workers: Ints, instance: Instance) -> dict[str, float]:

@@ -44,7 +44,8 @@ def digest(root: object, packages: Collection[str] = (), version: int = 2) -> st
         elif isinstance(value, _Exit):
             del seen[value.key]
         elif id(value) in seen:
-            pending += [f"again {seen[id(value)][0]}"] if version > 1 else []
+            if version > 1:
+                pending.append(f"again {seen[id(value)][0]}")
         else:
             if not isinstance(value, tuple | frozenset):  # which the compiler shares as it likes
                 seen[id(value)] = next(numbers), value
@@ -54,7 +55,8 @@ def digest(root: object, packages: Collection[str] = (), version: int = 2) -> st
                 if isinstance(value, list | dict | set):  # equal data is equal, shared or not
                     pending.append(_Exit(id(value)))
             pending += [*parts, len(parts)]
-    return f"{version}:" * (version > 1) + hasher.hexdigest()[:16]
+    prefix = f"{version}:" if version > 1 else ""
+    return prefix + hasher.hexdigest()[:16]
 
 
 def _more_parts(value: Any) -> list[Any]:

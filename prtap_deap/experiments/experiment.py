@@ -5,8 +5,9 @@ from typing import Any
 
 from prtap_deap.api import solve
 from prtap_deap.engine.run import versions
+from prtap_deap.evaluation.batches import SLOWNESS
 from prtap_deap.evaluation.clock import Clock
-from prtap_deap.evaluation.estimate import SLOWNESS, Estimate
+from prtap_deap.evaluation.estimate import Estimate
 from prtap_deap.evaluation.objectives import Objective
 from prtap_deap.evaluation.seeds import Purpose
 from prtap_deap.experiments.comparison import Failure, Job, Run
@@ -61,9 +62,8 @@ class Experiment:
         for policy in POLICIES if self.policy(name) == "both" else [self.policy(name)]:
             result = self._solve(name, seed=_SHARED_SEED, time_limit=limit, policy=policy)
             is_optimal = result.status == "optimal"
-            references.append(
-                (result.objective_value if is_optimal else result.lower_bound or 0, is_optimal)
-            )
+            value = result.objective_value if is_optimal else result.lower_bound
+            references.append((value or 0.0, is_optimal))
         return min(references)
 
     def _instance(self, name: str, configuration: Configuration) -> Instance:

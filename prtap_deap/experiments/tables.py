@@ -1,5 +1,6 @@
 """A comparison as tables of text: the one form that the terminal, `str` and the page all show."""
 
+import textwrap
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -22,9 +23,13 @@ class Table:
     text_columns: int  # so many columns come first and hold text; the rest hold numbers
     note: str
 
+    def render(self, width: int | None = None) -> str:
+        grid = render_table(self.header, self.rows, self.text_columns, width)
+        note = textwrap.fill(self.note, width) if width else self.note
+        return "\n".join([self.title, grid, note]).rstrip()
+
     def __str__(self) -> str:
-        grid = render_table(self.header, self.rows, self.text_columns)
-        return "\n".join([self.title, grid, self.note]).rstrip()
+        return self.render()
 
 
 def tables_of(comparison: "Comparison") -> list[Table]:

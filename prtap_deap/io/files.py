@@ -33,13 +33,10 @@ def check_output(
     """Refuse a path that a later write would fail on, or that is one of the `inputs`."""
     check_suffix(path, suffixes)
     for source in inputs:
-        with suppress(OSError, ValueError):  # what does not exist cannot be replaced
-            if Path(path).samefile(source):
-                break
-    else:
-        with _attempt("write", path), _draft_of(_target(path)):
-            return
-    raise InputError(f"cannot write {path}: that would replace the input {source}")
+        if _is_same_file(path, source):
+            raise InputError(f"cannot write {path}: that would replace the input {source}")
+    with _attempt("write", path), _draft_of(_target(path)):
+        pass
 
 
 def check_suffix(path: StrPath, suffixes: Collection[str]) -> str:
@@ -62,6 +59,12 @@ def write_atomically(path: StrPath, data: bytes) -> None:
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(target)
+
+
+def _is_same_file(path: StrPath, other: StrPath) -> bool:
+    with suppress(OSError, ValueError):  # what does not exist cannot be replaced
+        return Path(path).samefile(other)
+    return False
 
 
 def _target(path: StrPath) -> Path:

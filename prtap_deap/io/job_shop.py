@@ -28,7 +28,8 @@ def instance_from_fjs(text: str, name: str) -> Instance:
     for number, words in lines[1:]:
         with located(f"line {number}"):
             jobs.append(_job(iter(words), machines))
-        check_size(tasks=(size := size + len(jobs[-1])))
+        size += len(jobs[-1])
+        check_size(tasks=size)
     if len(jobs) != stated:
         raise InputError(f"the first line announces {counted(stated, 'job')}, not {len(jobs):,}")
     times = np.full((machines, size), np.inf)

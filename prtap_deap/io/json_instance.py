@@ -26,8 +26,7 @@ def instance_from_json(data: Any, name: str, notes: list[str]) -> tuple[Instance
     if "assignment" in data and "mean_times" not in data:
         raise InputError("this is a plan, not an instance")
     extra = [key for key, value in data.items() if key not in _KEYS or _is_remark(key, value)]
-    slips = [key for key in extra if _is_slip(key)]
-    problems = [unknown("key", key, _KEYS) for key in slips]
+    problems = [unknown("key", key, _KEYS) for key in extra if _is_typo(key)]
     if faults := _type_faults(data):
         raise InputError(*problems, *faults)
     try:
@@ -87,11 +86,11 @@ def is_json_name(value: object) -> bool:
 
 
 def _is_remark(key: str, value: object) -> bool:
-    """Files have long used `unit` for free text."""
+    """In version 1, `unit` is no key of ours, so a file may hold any text there."""
     return key == "unit" and not (isinstance(value, str) and value in SECONDS)
 
 
-def _is_slip(key: str) -> bool:
+def _is_typo(key: str) -> bool:
     """Short keys such as `units` or `speak` are too easily close by chance."""
     long_keys = [known for known in _KEYS if known not in ("unit", "peak")]
     return bool(get_close_matches(key[:50].strip().lower(), long_keys, cutoff=0.7))

@@ -29,6 +29,11 @@ class ReadOptions:
     unit: str | None = None
     zero: str | None = None
 
+    @staticmethod
+    def of(crew: CrewOption | None, column: ColumnOption | None, **others: Any) -> "ReadOptions":
+        """From the crew and the columns in any form that a user may give."""
+        return ReadOptions(crew=_crew_of(crew), column=_roles_of(column), **others)
+
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise InputError(f"--decimal is '.' or ',', not {self.decimal!r}")
@@ -50,7 +55,7 @@ class ReadOptions:
         return instance.with_tasks_per_worker(choice or usual_tasks_per_worker(instance))
 
 
-def crew_of(given: CrewOption | None) -> Crew | None:
+def _crew_of(given: CrewOption | None) -> Crew | None:
     """From a number, "unlimited", head counts by name, or the texts of `--crew`."""
     if isinstance(given, Mapping):
         return _head_counts(given)
@@ -66,7 +71,7 @@ def crew_of(given: CrewOption | None) -> Crew | None:
     raise InputError(f"--crew takes {wanted}, not {' '.join(texts)!r:.80}")
 
 
-def roles_of(given: ColumnOption | None) -> dict[str, str]:
+def _roles_of(given: ColumnOption | None) -> dict[str, str]:
     if isinstance(given, Mapping):
         return {str(heading): str(role) for heading, role in given.items()}
     return _pairs("--column", _texts(given))

@@ -39,6 +39,14 @@ def read_plan(
     return assignment
 
 
+def holds_queue(path: StrPath, encoding: str | None) -> bool:
+    """Whether a plan is a queue, which decides how its instance must be read."""
+    if check_suffix(path, INPUT_SUFFIXES) != ".json":
+        return plan_columns(read_grids(path, encoding, notes=[]), path).others is not None
+    data = read_json(path, encoding)
+    return isinstance(data, dict) and bool(data.get("queue"))
+
+
 def _json_plan(data: Any, instance: Instance, path: StrPath) -> Assignment:
     """A result says who does what three times. Where one of two was edited, `tasks` shows which."""
     with located(path):
@@ -55,10 +63,18 @@ def _json_plan(data: Any, instance: Instance, path: StrPath) -> Assignment:
         if written == listed and listed.others is None:
             listed = assignment_of(lists_of(listed, instance), instance)
         if written == listed:
-            listed.update(assigned)
+            _promote(listed, assigned)
         elif written != assigned:
             raise_if(_disagreements(listed, assigned))
     return listed
+
+
+def _promote(plan: Assignment, assigned: Assignment) -> None:
+    """Take the edited workers. In a queue, one who was listed already swaps with the first."""
+    others = plan.others or {}
+    for task, workers in others.items():
+        others[task] = tuple(plan[task] if each == assigned[task] else each for each in workers)
+    plan.update(assigned)
 
 
 def _json_forms(data: Any, path: StrPath) -> list[PlanColumns]:
@@ -121,9 +137,10 @@ def _columns(pairs: list[tuple[Any, Any]], place: str, is_ordered: bool) -> Plan
 
 def _disagreements(listed: Assignment, assigned: Assignment) -> list[str]:
     key = "sequences" if listed.others is None else "queue"
+    way_out = "one of the two keys" if listed.others is None else "'assignment'"
     return [
         f"task {task!r} is with {worker!r} in {key!r} but with {assigned[task]!r} in"
-        " 'assignment'; change both, or delete one of the two keys"
+        f" 'assignment'; change both, or delete {way_out}"
         for task, worker in listed.items()
         if worker != assigned[task]
     ]

@@ -63,7 +63,8 @@ class Assignment(dict[str, str]):
 
     def copy(self) -> "Assignment":
         twin = Assignment(self)
-        twin.order, twin.others = self.order, self.others and dict(self.others)
+        twin.order = self.order
+        twin.others = None if self.others is None else dict(self.others)
         return twin
 
 

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from prtap_deap.model.arrays import Floats, Reals
 from prtap_deap.model.errors import InputError, raise_if
 from prtap_deap.model.families import FAMILIES, USUAL_PEAK, Shape, draw_pert, family_and_cv
-from prtap_deap.model.labels import by_task
+from prtap_deap.model.labels import in_task_order
 
 MOST_CASE_FACTORS = 2**26  # of a larger matrix, only samples are evaluated
 
@@ -161,10 +161,10 @@ class WithWaits:
 
 def make_distribution(choice: Any, cv: Any, tasks: Sequence[str], peak: Any) -> Distribution:
     """Interpret the `distribution`, `cv` and `peak` arguments of `Instance`."""
-    choice, cv = by_task(choice, tasks), by_task(cv, tasks)
+    choice, cv = in_task_order(choice, tasks), in_task_order(cv, tasks)
     is_matrix = np.ndim(np.asarray(choice, dtype=object)) == 2
     if not is_matrix and not hasattr(choice, "rvs"):
-        return _named(choice, cv, by_task(USUAL_PEAK if peak is None else peak, tasks), tasks)
+        return _named(choice, cv, in_task_order(USUAL_PEAK if peak is None else peak, tasks), tasks)
     if cv is not None:
         raise InputError("cv applies to named distributions only")
     if not is_matrix:
@@ -180,8 +180,8 @@ def _with_parameters_by_task(frozen: Any, tasks: Sequence[str]) -> Any:
     args, keywords = getattr(frozen, "args", ()), getattr(frozen, "kwds", {})
     if not any(hasattr(value, "items") for value in (*args, *keywords.values())):
         return frozen
-    ordered = {key: by_task(value, tasks) for key, value in keywords.items()}
-    return frozen.dist(*(by_task(value, tasks) for value in args), **ordered)
+    ordered = {key: in_task_order(value, tasks) for key, value in keywords.items()}
+    return frozen.dist(*(in_task_order(value, tasks) for value in args), **ordered)
 
 
 def _named(families: Any, cvs: Any, peaks: Any, tasks: Sequence[str]) -> Named:

@@ -159,6 +159,10 @@ class Instance:
         ]
 
     @property
+    def has_equal_workers(self) -> bool:
+        return bool((self.mean_times == self.mean_times[:1]).all())
+
+    @property
     def unstaffed(self) -> dict[str, float]:
         tasks = np.flatnonzero(~self.needs_worker).tolist()
         return {self.tasks[task]: float(self.unstaffed_times[task]) for task in tasks}

@@ -33,7 +33,7 @@ def table_by_labels(
     return table, task_names or across, worker_names or down
 
 
-def by_task(values: Any, tasks: Sequence[str]) -> Any:
+def in_task_order(values: Any, tasks: Sequence[str]) -> Any:
     """A series or a mapping as a list, or a frame's columns, in the order of the tasks."""
     if is_frame(values):
         return np.asarray(values.to_numpy())[:, _places(_labels(values.columns), tasks, "task")]

@@ -67,6 +67,7 @@ class Result(Outcome):
 
     instance: Instance
     tasks: list[TaskOutcome]
+    work: dict[str, float]  # each worker's expected working time
     makespans: Floats = field(compare=False)  # one for each scenario
     objective: str  # "mean", "deadline", or such as "cvar95" and "p90"
     deadline: float | None
@@ -125,13 +126,8 @@ class Result(Outcome):
     @property
     def utilisation(self) -> dict[str, float]:
         """For each worker, the expected working time as a share of the expected finish."""
-        work = dict.fromkeys(self.instance.workers, 0.0)
-        row = {worker: i for i, worker in enumerate(work)}
-        for j, task in enumerate(self.tasks):
-            for worker, share in task.done_by.items():
-                work[worker] += share * float(self.instance.mean_times[row[worker], j])
-        span = max([self.expected_makespan, *work.values()]) or 1  # an estimate may fall short
-        return {worker: time / span for worker, time in work.items()}
+        span = max([self.expected_makespan, *self.work.values()]) or 1  # an estimate may fall short
+        return {worker: time / span for worker, time in self.work.items()}
 
     @property
     def gain(self) -> float | None:

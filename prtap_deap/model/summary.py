@@ -37,7 +37,9 @@ def chance(share: float, result: "Result") -> str:
 
 def sampled_chance(share: float) -> str:
     """A sample cannot show that something always or never happens."""
-    return "over 99.9%" if share > 0.999 else "under 0.1%" if share < 0.001 else f"{share:.1%}"
+    if share > 0.999:
+        return "over 99.9%"
+    return "under 0.1%" if share < 0.001 else f"{share:.1%}"
 
 
 def comparative(gain: float) -> str:

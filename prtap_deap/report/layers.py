@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 if TYPE_CHECKING:
-    Network = nx.DiGraph[int]
+    DiGraph = nx.DiGraph[int]
 
 _STARTS, _STRAIGHTENINGS = 16, 8
 _MOST_STRETCH = 2  # a narrow graph spreads out, so that its links part
@@ -25,7 +25,7 @@ class Slot(NamedTuple):
     row: int
 
 
-def rows_of(graph: "Network", columns: int) -> dict[int, int]:
+def rows_of(graph: "DiGraph", columns: int) -> dict[int, int]:
     """Put each task in the first row below its predecessors that still has room."""
     rows: dict[int, int] = {}
     taken: Counter[int] = Counter()
@@ -42,7 +42,7 @@ def route(rows: dict[int, int], first: int, then: int) -> list[Slot]:
     return [*(Slot(first, row) for row in range(rows[first], rows[then])), Slot(then, rows[then])]
 
 
-def places(graph: "Network", rows: dict[int, int], span: float) -> dict[Slot, float]:
+def places(graph: "DiGraph", rows: dict[int, int], span: float) -> dict[Slot, float]:
     """The middle of each slot, between 0 and the span. A box is 1 wide."""
     slots: nx.Graph[Slot] = nx.Graph()
     slots.add_nodes_from(Slot(*each) for each in rows.items())

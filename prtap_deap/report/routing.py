@@ -17,7 +17,7 @@ from prtap_deap.report.labels import ScaledLabel, shortened, width_of
 from prtap_deap.report.layers import Slot, places, route, rows_of
 
 if TYPE_CHECKING:
-    from prtap_deap.report.layers import Network
+    from prtap_deap.report.layers import DiGraph
 
 _MOST_TASKS, _MOST_ROWS, _MOST_LINKS = 45, 25, 70
 _FONT_SIZE = 7.5
@@ -38,7 +38,7 @@ class Routing:
         self._column = min(max(widest + 3 * _GAP, _NARROWEST), _WIDEST)
         waits = _waits(result.instance.graph, shown)
         for count in range(len(shown), 0, -1):
-            self.graph: Network = nx.transitive_reduction(waits.subgraph(shown[:count]))
+            self.graph: DiGraph = nx.transitive_reduction(waits.subgraph(shown[:count]))
             self.rows = rows_of(self.graph, int((style.WIDTH - _LANES) / self._column))
             depth = max(self.rows.values()) + 1
             if depth <= _MOST_ROWS and len(self.graph.edges) <= _MOST_LINKS:
@@ -94,14 +94,14 @@ class Routing:
             ax.add_artist(ScaledLabel(x, y + baseline, label, share * _FONT_SIZE, style.INK))
 
 
-def _waits(graph: Graph, shown: list[int]) -> "Network":
+def _waits(graph: Graph, shown: list[int]) -> "DiGraph":
     """A link to each shown task from every shown task that must finish before it."""
     ancestors = [0] * len(graph)
     bits = {task: 1 << k for k, task in enumerate(shown)}
     for task in graph.order:
         for earlier in graph.essential[task]:
             ancestors[task] |= ancestors[earlier] | bits.get(earlier, 0)
-    waits: Network = nx.DiGraph()
+    waits: DiGraph = nx.DiGraph()
     waits.add_nodes_from(sorted(shown))
     waits.add_edges_from((a, b) for a in sorted(shown) for b in waits if ancestors[b] & bits[a])
     return waits

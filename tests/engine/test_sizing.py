@@ -137,3 +137,9 @@ def test_the_command_prints_json_and_draws_the_curve(prtap_command):
     page = Path("page.html").read_text(encoding="utf-8")
     assert "nobody else can do 'paint'" in printed
     assert all(words in page for words in ("deadline 5", "enough: 4", "cannot be spared"))
+
+
+def test_a_newcomer_takes_nobodys_name():
+    names = ["Welder", "Welder #2"]
+    sizing = prtap.size(prtap.Instance([[1, 1], [3, 3]], workers=names, distribution="fixed"))
+    assert [change.one_more.expected_makespan for change in sizing.changes] == [1, 2]

@@ -87,3 +87,18 @@ def test_a_delay_passes_to_the_workers_next_task_and_a_saving_follows_it():
     assert [task.criticality for task in result.tasks] == [1, 1, 0]
     gains = {each.task: (each.process.value, each.worker.value) for each in savings(result)}
     assert gains == {"a": pytest.approx((0.2, 0)), "b": pytest.approx((0.4, 1))}
+
+
+def test_utilisation_knows_who_gets_the_long_cases():
+    """Ann is free for x only in the case in which it takes 19, and Bo gets it when it takes 1."""
+    instance = prtap.Instance(
+        [[1, None, 10], [None, None, 10]],
+        [("gate", "x")],
+        tasks=["p", "gate", "x"],
+        workers=["Ann", "Bo"],
+        unstaffed={"gate": 1},
+        distribution=[[0.1, 1, 1.9], [1.9, 1, 0.1]],
+    )
+    queue = [{"task": "p", "workers": ["Ann"]}, {"task": "x", "workers": ["Ann", "Bo"]}]
+    utilisation = prtap.evaluate(instance, queue).utilisation
+    assert utilisation == pytest.approx({"Ann": 10.5 / 11, "Bo": 0.5 / 11})

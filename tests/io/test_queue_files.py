@@ -49,8 +49,10 @@ def test_only_a_queue_needs_the_newer_format(instance, result):
 def test_an_edited_first_choice_counts(instance, result, tmp_path):
     data, path = json.loads(json.dumps(result.to_dict())), tmp_path / "queue.json"
     data["assignment"]["Cut"] = PEOPLE[0]
+    data["assignment"]["Paint"] = PEOPLE[3]
     path.write_text(json.dumps(data))
-    assert prtap.read_plan(path, instance).queue[1]["workers"] == [PEOPLE[0]]
+    _, cut, paint = prtap.read_plan(path, instance).queue
+    assert (cut["workers"], paint["workers"]) == ([PEOPLE[0]], [PEOPLE[3], PEOPLE[1]])
     data["queue"][1]["workers"] = [PEOPLE[2]]
     path.write_text(json.dumps(data))
     with pytest.raises(prtap.InputError, match="in 'queue' but with"):
@@ -127,3 +129,12 @@ def test_a_comparison_of_policies_has_a_reference_that_holds_for_both(tmp_path):
     prtap.compare(instance, {"lists": hga}, runs=1, records=tmp_path / "lists.jsonl")
     with pytest.raises(prtap.InputError, match="policies"):
         prtap.compare(instance, ways, runs=1, records=tmp_path / "lists.jsonl")
+
+
+@pytest.mark.parametrize("plan", ["q.json", "q.csv"])
+def test_a_queue_opens_although_one_task_each_is_impossible(prtap_command, plan):
+    Path("job.csv").write_text("task,predecessors,Ann,Bob,Cy\nA,,3,-,-\nB,,5,-,-\nC,A,2,3,4\n")
+    prtap_command("solve", "job.csv", "--policy", "queue", *QUICK, "-o", plan)
+    assert "First choice" in prtap_command("evaluate", "job.csv", plan).stdout
+    refusal = prtap_command("evaluate", "job.csv", plan, "--tasks-per-worker", "one", status=2)
+    assert "cannot be one" in refusal.stderr

@@ -55,6 +55,7 @@ def result_of(instance):
         **dict.fromkeys(["expected_makespan", "objective_value", "runtime"], 12.5),
         "objective": "mean",
         "notes": [],
+        "work": {},
         "sequences": assignment.sequences,
         "percentiles": {"P50": 11.0},
     }

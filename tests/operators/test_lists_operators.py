@@ -9,7 +9,7 @@ import prtap_deap as prtap
 from prtap_deap import InputError, Instance, operators
 from prtap_deap.evaluation.threads import set_threads
 from prtap_deap.operators import Individual
-from prtap_deap.problems.lists.reinsertion import Climate, reinsert
+from prtap_deap.problems.lists.reinsertion import Conditions, reinsert
 
 from truth import QUICK, crew_network, crew_value, lists_of, makespan, numbered, random_crew
 
@@ -98,7 +98,7 @@ def test_tabu_search_improves_random_plans_and_worsens_none():
 
 
 def test_a_cold_pass_prices_truly_so_it_never_worsens_the_sample():
-    climate, gains = Climate(0.0, 0.0, 10.0, 0.0, np.inf, False), []
+    conditions, gains = Conditions(0.0, 0.0, 10.0, 0.0, np.inf, False), []
     for seed in range(40):
         instance = random_crew(seed, 14, 1 + seed % 4)
         toolbox = prtap.make_toolbox(instance)
@@ -106,7 +106,7 @@ def test_a_cold_pass_prices_truly_so_it_never_worsens_the_sample():
         plan, ends, state = np.array(toolbox.individual()), np.empty(32, np.float32), np.array([1])
         values = []
         for _ in range(6):
-            reinsert(toolbox.evaluator.job, plan, factors, ends, 1, climate, state)
+            reinsert(toolbox.evaluator.job, plan, factors, ends, 1, conditions, state)
             network, means = crew_network(instance, lists_of(instance, plan.tolist()))
             assert ends == pytest.approx(makespan(network, factors * np.c_[means]), rel=1e-5)
             values.append(ends.mean())

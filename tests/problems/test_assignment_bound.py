@@ -7,7 +7,7 @@ from scipy.optimize import linear_sum_assignment
 
 import prtap_deap as prtap
 from prtap_deap import Instance
-from prtap_deap.evaluation import estimate
+from prtap_deap.evaluation import batches
 from prtap_deap.model import distributions
 from prtap_deap.problems.assignment import relaxation
 
@@ -27,7 +27,7 @@ def first_draw(toolbox):
 @pytest.fixture(autouse=True)
 def _small_samples(monkeypatch):
     """Quicker, and harder on the statistical bound than the usual sizes."""
-    monkeypatch.setattr(estimate, "_BATCH_SCENARIOS", 128)
+    monkeypatch.setattr(batches, "_BATCH_SCENARIOS", 128)
     monkeypatch.setattr(distributions, "MOST_CASE_FACTORS", 0)  # so that matrices are sampled
     monkeypatch.setattr(relaxation, "_SCENARIOS", {0: 256})
 

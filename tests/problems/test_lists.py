@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 
 import prtap_deap as prtap
 from prtap_deap import InputError, Instance
-from prtap_deap.evaluation import estimate
+from prtap_deap.evaluation import batches
 from prtap_deap.evaluation.clock import Clock
 from prtap_deap.model import distributions
 from prtap_deap.problems.crew.loads import split_bound
@@ -29,7 +29,7 @@ from truth import (
 
 @pytest.fixture(autouse=True)
 def _small_samples(monkeypatch):
-    monkeypatch.setattr(estimate, "_BATCH_SCENARIOS", 128)
+    monkeypatch.setattr(batches, "_BATCH_SCENARIOS", 128)
     monkeypatch.setattr(distributions, "MOST_CASE_FACTORS", 0)  # so that matrices are sampled
 
 

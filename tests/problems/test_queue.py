@@ -174,3 +174,12 @@ def test_a_start_is_kept_unless_another_queue_is_clearly_better():
 def test_a_bad_request_says_why(arguments, message):
     with pytest.raises(prtap.InputError, match=message):
         prtap.solve(prtap.Instance([[1, 1], [1, None]]), **arguments)
+
+
+def test_the_search_keeps_a_worker_free_for_what_only_they_can_do():
+    """Both are equally fast. If Ann takes a long task at the start, her chain waits for it."""
+    times = [[10, 10, None, 5, 5, 5, 5], [10, 10, *[None] * 5]]
+    links = [(k, k + 1) for k in range(2, 6)]
+    instance = prtap.Instance(times, links, unstaffed={"2": 1}, distribution="fixed")
+    result = prtap.solve(instance, policy="queue", seed=1)
+    assert (result.expected_makespan, result.baseline.expected_makespan) == (21, 30)

@@ -6,8 +6,8 @@ import numpy as np
 
 from prtap_deap.model import InputError, Instance
 from prtap_deap.model.assignment import Assignment
-from prtap_deap.model.crew import EQUAL_WORKER, NO_CREW, names_of, trades_of, with_crew
-from prtap_deap.model.limits import MAX_PAIRS, MAX_WORKERS
+from prtap_deap.model.crew import NO_CREW, names_of, trades_of, with_crew
+from prtap_deap.model.limits import MAX_PAIRS, MAX_QUEUE_PAIRS, MAX_WORKERS
 
 Headcount = dict[str, int]  # by trade
 
@@ -15,20 +15,25 @@ Headcount = dict[str, int]  # by trade
 class Trades:
     """The kinds of people that a job has. If all are equal, there is one."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.are_equal = bool((instance.mean_times == instance.mean_times[:1]).all())
+    def __init__(self, instance: Instance, policy: str | None) -> None:
+        self.are_equal = instance.has_equal_workers
         self.instance = copy.copy(instance.with_options("many", "lists"))
         self.instance.notes = tuple(note for note in instance.notes if note != NO_CREW)
-        self._base = with_crew(self.instance, 1, "many") if self.are_equal else self.instance
-        if not self._base.needs_worker.any():
+        today = with_crew(self.instance, 1, "many") if self.are_equal else self.instance
+        if not today.needs_worker.any():
             raise InputError("no task needs a worker, so there is no crew to size")
-        rows = {EQUAL_WORKER: [0]} if self.are_equal else trades_of(self._base)
+        rows = trades_of(today)
         self.today = {trade: len(its) for trade, its in rows.items()}
-        self._times = {trade: self._base.mean_times[its[0]] for trade, its in rows.items()}
-        self.most_people = min(MAX_WORKERS, MAX_PAIRS // len(self._base.plain.tasks))
+        self._times = {trade: today.mean_times[its[0]] for trade, its in rows.items()}
+        # One worker for each trade, named by number, so that no newcomer takes another's name.
+        self._base = copy.copy(today)
+        self._base.workers = tuple(map(str, range(len(rows))))
+        self._base.set_times(np.array(list(self._times.values())), today.unstaffed_times)
+        most_pairs = MAX_QUEUE_PAIRS if policy == "queue" else MAX_PAIRS
+        self.most_people = min(MAX_WORKERS, most_pairs // len(today.plain.tasks))
 
     def staffed(self, headcount: Headcount) -> Instance:
-        return with_crew(self._base, headcount, "many")
+        return with_crew(self._base, _by_number(headcount), "many")
 
     def unlimited(self) -> Instance:
         return with_crew(self._base, "unlimited", "many")
@@ -60,6 +65,7 @@ def carried(plan: Assignment, was: Headcount, now: Headcount, crew: Instance) ->
     A newcomer has an empty list, and in a queue stands behind the last of their trade.
     """
     heirs: dict[str, list[str]] = {}  # for each of the old workers, who takes their place
+    was, now = _by_number(was), _by_number(now)
     for trade, count in was.items():
         newcomers = names_of(trade, now[trade])
         for k, worker in enumerate(names_of(trade, count)):
@@ -74,3 +80,7 @@ def carried(plan: Assignment, was: Headcount, now: Headcount, crew: Instance) ->
     if plan.others is None:
         new.others = None
     return new
+
+
+def _by_number(headcount: Headcount) -> Headcount:
+    return {str(k): count for k, count in enumerate(headcount.values())}

@@ -36,7 +36,8 @@ class EqualPeople:
             if not (is_late or self._gains_more()):
                 break
             skips = is_wide or size > 2 * _NARROW
-            self._plan(min(size + max(1, round(_GROWTH * size) * skips), self._most))
+            step = max(1, round(_GROWTH * size)) if skips else 1
+            self._plan(min(size + step, self._most))
         while between := self._untried_below_enough():
             self._plan(between)
 

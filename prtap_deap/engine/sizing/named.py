@@ -69,12 +69,10 @@ class NamedPeople:
         if not trades:
             return False
         is_first = len(self._path) == 1  # then each addition has been planned already
-        finishes = {
-            trade: self._more[trade].outcome.expected_makespan
-            if is_first
-            else self._study.screen(changed(headcount, trade, 1))
-            for trade in trades
-        }
+        if is_first:
+            finishes = {trade: self._more[trade].outcome.expected_makespan for trade in trades}
+        else:
+            finishes = {t: self._study.screen(changed(headcount, t, 1)) for t in trades}
         # With two bottlenecks, no one person may gain anything. The busiest trade then goes first.
         tied = [trade for trade in trades if finishes[trade] <= min(finishes.values()) * 1.001]
         trade = max(tied, key=lambda trade: self._trades.work_of(trade) / headcount[trade])

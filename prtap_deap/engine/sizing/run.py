@@ -14,7 +14,7 @@ from prtap_deap.model.sizing import Sizing
 def run_study(
     instance: Instance, search: Search, question: Question, progress: Progress | None
 ) -> Sizing:
-    seed, trades = checked_seed(question.seed), Trades(instance)
+    seed, trades = checked_seed(question.seed), Trades(instance, question.policy)
     with seeded(seed), catching_interrupt() as interrupted:
         began, clock = now(), Clock.lasting(question.time_limit, interrupted)
         study = Study(trades, search, question, seed, clock, progress)

@@ -34,6 +34,7 @@ Progress = Callable[[CrewOutcome], None]
 
 _USUAL_SECONDS, _USUAL_TASKS = 20, 60  # the work of a study without a time limit
 _SEARCH_SHARE = 0.25  # of a crew's seconds, for each policy
+_TIE = 0.001  # of the expected finish; lists are then the simpler way to work
 _FACTORS_A_SECOND = 2**21  # of a crew's seconds, to value it on
 _MOST_FACTORS, _SCREENING_FACTORS = 2**21, 2**15
 
@@ -120,7 +121,8 @@ class Study:
         self._check_clock()
         crew = self.trades.staffed(headcount)
         self._planned += 1
-        seconds = effort * self._seconds / max(self._crews, 2 * self._planned - self._crews)
+        unexpected = max(0, self._planned - self._crews)  # such crews get less and less
+        seconds = effort * self._seconds / (self._crews + 2 * unexpected)
         seconds = min(seconds, self._clock.left / 2)
         plans = {}
         for policy in self._policies(crew):
@@ -160,7 +162,7 @@ class Study:
         if len(plans) == 1:
             return plans[0]
         first, last = (_makespans(plan, crew.plain, self._choosing).mean() for plan in plans)
-        return plans[1] if last < first * (1 - 1e-9) else plans[0]
+        return plans[1] if last < first * (1 - _TIE) else plans[0]
 
     def _outcome(self, headcount: Headcount, plan: AnyPlan, crew: Instance) -> CrewOutcome:
         makespans = _makespans(plan, crew.plain, self.scenarios)

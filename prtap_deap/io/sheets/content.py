@@ -113,11 +113,12 @@ def is_unique(column: Column) -> bool:
 
 
 def counts_rows(column: Column, least: int) -> bool:
+    """Whether at least so many cells run 1, 2, 3 or 10, 20, 30."""
     sample = column.cells[:SAMPLE]
     cells = list(filter(None, sample))
-    if len(cells) < max(least, 0.75 * len(sample)) or not all(
-        cell.isdecimal() and len(cell) < 9 for cell in cells
-    ):
+    if len(cells) < max(least, 0.75 * len(sample)):
+        return False
+    if not all(cell.isdecimal() and len(cell) < 9 for cell in cells):
         return False
     steps = {int(after) - int(before) for before, after in pairwise(cells)}
     return (steps <= {1} and int(cells[0]) <= 2) or (steps == {10} and cells[0] == "10")

@@ -1,6 +1,7 @@
 """Which row of a sheet is the header, if any is."""
 
 from collections.abc import Sequence
+from enum import IntEnum, auto
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -19,8 +20,18 @@ FIRST_HEADINGS = 60  # enough to tell a header by
 _SUBJECTS = {"task", "id", "name", "duration", "time", "optimistic", "resource"}
 
 
+class Evidence(IntEnum):
+    """Why a row is taken for the header, the surest first."""
+
+    NAMES_LINKS = auto()
+    KNOWN_WORDS = auto()
+    FIRST_WIDE_TEXT = auto()
+    FIRST_WIDE_ROW = auto()
+    NONE = auto()
+
+
 class Header(NamedTuple):
-    doubt: int  # 0 for the surest kind of header
+    evidence: Evidence
     row: int
     is_present: bool = True  # or else the row is the first task
 
@@ -36,17 +47,21 @@ def find_header(grid: Grid) -> Header:
         if widths[index] < 2:
             continue
         cells = row[:FIRST_HEADINGS]
-        is_wide = 2 * widths[index] + (not row[0]) > usual
+        empty_corner = 0 if row[0] else 1
+        is_wide = 2 * widths[index] + empty_corner > usual
         is_text = not any(map(_is_value, cells))
         known = sum(bool(_SUBJECTS & meanings(cell)) for cell in cells)
-        is_sideways = names_links(row[0]) and has_a_row_of_durations
-        if any(map(names_links, cells[is_sideways:])) and (known or (is_wide and is_text)):
-            headers.append(Header(0, index))
+        # In a table that lies sideways, "Predecessors" labels a row and heads nothing.
+        headings = cells[1:] if has_a_row_of_durations else cells
+        if any(map(names_links, headings)) and (known or (is_wide and is_text)):
+            headers.append(Header(Evidence.NAMES_LINKS, index))
         elif is_wide and not is_text:
-            headers.append(Header(3, index, _has_numbered_headings(cells)))
+            headers.append(Header(Evidence.FIRST_WIDE_ROW, index, _has_numbered_headings(cells)))
         elif is_wide and all(widths[above] < widths[index] for above in top if above < index):
-            headers.append(Header(1 if known > 1 or names_workers(row[0]) else 2, index))
-    return min(headers, default=Header(4, min(top)))
+            is_known = known > 1 or names_workers(row[0])
+            evidence = Evidence.KNOWN_WORDS if is_known else Evidence.FIRST_WIDE_TEXT
+            headers.append(Header(evidence, index))
+    return min(headers, default=Header(Evidence.NONE, min(top)))
 
 
 def headings_and_rows(grid: Grid, header: Header) -> tuple[Sequence[str], list[int]]:

@@ -67,9 +67,9 @@ def fit(column: Column, key: Key) -> Fit:
         except Unplannable:
             hits += 1
         except InputError:
-            misses += (
-                cell != column.cells[0] or not cell.isalpha()
-            )  # the first row may say "none" in any language
+            may_say_none = cell == column.cells[0] and cell.isalpha()  # in any language
+            if not may_say_none:
+                misses += 1
         if misses > hits + _PATIENCE:
             break
     return Fit(key, hits / max(1, hits + misses), pairs)
@@ -81,7 +81,9 @@ def countings(table: Table, columns: Sequence[Column]) -> Iterator[list[Key]]:
     cells = {cell for column in columns for cell in column.cells}
     has_zero = any(re.search(r"(?<![\w.+-])0(?![\w.])", cell) for cell in cells)
     first = 0 if has_zero and any(map(is_blank, cells)) else 1
-    numberings = {tuple(range(first, first + len(rows))), tuple(r - rows[0] + first for r in rows)}
-    yield [Key(list(map(str, each)), f"row numbers from {first}") for each in sorted(numberings)]
+    without_gaps = tuple(range(first, first + len(rows)))
+    with_gaps = tuple(row - rows[0] + first for row in rows)  # which counts the empty rows too
+    numberings = sorted({without_gaps, with_gaps})
+    yield [Key(list(map(str, each)), f"row numbers from {first}") for each in numberings]
     if first:
         yield [Key([str(row + 1) for row in rows], "the sheet's row numbers")]

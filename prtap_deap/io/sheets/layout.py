@@ -44,8 +44,7 @@ class Role(StrEnum):
 
 THREE_POINTS = (Role.OPTIMISTIC, Role.LIKELY, Role.PESSIMISTIC)
 LINK_ROLES = (Role.PREDECESSORS, Role.SUCCESSORS)
-_REPEATABLE = {Role.ID, Role.PREDECESSORS, Role.SUCCESSORS, Role.WORKER, Role.SKILL, Role.IGNORE}
-_REPEATABLE |= {Role.OUTLINE, Role.TYPE}
+_REPEATABLE = {*LINK_ROLES, Role.ID, Role.WORKER, Role.SKILL, Role.OUTLINE, Role.TYPE, Role.IGNORE}
 
 
 class Finding(NamedTuple):
@@ -92,6 +91,7 @@ class Layout:
         return self._keys.setdefault(column, Key(column.cells, repr(column.title), column))
 
     def free(self, *kinds: Kind) -> list[Column]:
+        """The columns without a role yet, of these kinds or else of any."""
         columns = (column for column in self.table.columns if column not in self.findings)
         return [column for column in columns if not kinds or self.kinds[column] in kinds]
 
@@ -99,6 +99,7 @@ class Layout:
         return self.free(Kind.NUMBER, Kind.TIME)
 
     def of(self, *roles: Role) -> list[Column]:
+        """The columns that have any of these roles, from left to right."""
         if roles not in self._by_roles:
             found = (c for c in self.table.columns if c in self.findings)
             self._by_roles[roles] = [c for c in found if self.findings[c].role in roles]
@@ -111,12 +112,14 @@ class Layout:
         for column in [columns] if isinstance(columns, Column) else columns:
             other = None if role in _REPEATABLE else self.one(role)
             if other and other is not column:
-                raise doubt(column, f"{other.title!r} is the {role} column already", [Role.IGNORE])
+                raise ambiguity(
+                    column, f"{other.title!r} is the {role} column already", [Role.IGNORE]
+                )
             self.findings[column] = Finding(role, reason)
             self._by_roles.clear()
 
 
-def doubt(column: Column, cause: str, roles: Sequence[Role]) -> InputError:
+def ambiguity(column: Column, cause: str, roles: Sequence[Role]) -> InputError:
     """A refusal that prints the options that would settle it."""
     choices = " or ".join(option(column, role) for role in roles)
     return InputError(column.fault(-1, f"{cause}; give {choices}"))

@@ -43,7 +43,7 @@ def _by_best_key(layout: Layout, times: Times, listings: list[Listing], owners: 
 
 def _hopeful(keys: list[Key], listings: Sequence[Listing]) -> list[Key]:
     """Spare a long table the attempts that a glance rules out."""
-    columns = [column for listing in listings for column in listing[:2] if column]
+    columns = [column for listing in listings for column in listing.ends]
     return [key for key in keys if any(fit(column, key).share for column in columns)] or keys
 
 
@@ -62,7 +62,7 @@ def _listings(layout: Layout) -> list[Listing]:
 
 def _key_tiers(layout: Layout, listings: Sequence[Listing]) -> Iterator[list[Key]]:
     """The keys, the likeliest first. Those in one list are equally likely."""
-    columns = [column for listing in listings for column in listing[:2] if column]
+    columns = [column for listing in listings for column in listing.ends]
     wants_codes = any(map(_is_about_codes, columns))
     keys = [*layout.of(Role.NAME), *layout.of(Role.ID)]
     first = [key for key in keys if key in layout.chosen or _is_about_codes(key) == wants_codes]

@@ -30,6 +30,10 @@ class Listing(NamedTuple):
     lags: Column | None = None
     types: Column | None = None
 
+    @property
+    def ends(self) -> list[Column]:
+        return [column for column in (self.first, self.then) if column]
+
 
 class Links:
     def __init__(self, layout: Layout, times: Times, tasks: Finder, owners: Sequence[int]) -> None:
@@ -42,7 +46,7 @@ class Links:
 
     def read(self, listings: Sequence[Listing]) -> Self:
         for listing in listings:
-            first, then = (self._column(side, listing) for side in listing[:2])
+            first, then = self._column(listing.first, listing), self._column(listing.then, listing)
             for row, (earlier, later) in enumerate(zip(first, then, strict=True)):
                 if (count := len(self.found) + len(earlier) * len(later)) > MAX_LINKS:
                     check_size(links=count)
@@ -53,7 +57,9 @@ class Links:
         if column is None:
             return [[Reference(owner)] for owner in self._owners]
         references = References(self._tasks, column.cells, self._decimal)
-        none = {"", self._word_for_none(column) if listing.then is None else ""}
+        none = {""}
+        if listing.then is None:
+            none.add(self._word_for_none(column))
         lists: list[list[Reference]] = []
         for row, cell in enumerate(column.cells):
             is_own_zero = cell == "0" and self._tasks.matches(cell) == {row}

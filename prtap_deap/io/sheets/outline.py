@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Container, Iterator, Sequence
 from contextlib import suppress
+from enum import Enum, auto
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -24,7 +25,14 @@ from prtap_deap.model.limits import check_size
 Parents = list[int | None]
 Contents = dict[int, set[int]]  # the rows at any depth below each summary row
 
-_DEEPEST = 50
+_DEEPEST = 50  # levels
+_LONGEST_SECTION = 500  # rows that are searched for a summary's finish date
+
+
+class Trust(Enum):
+    STATED = auto()  # holds outright
+    LIKELY = auto()  # holds if the times allow it
+    POSSIBLE = auto()  # holds only if the times bear it out
 
 
 class Hint(NamedTuple):
@@ -32,7 +40,7 @@ class Hint(NamedTuple):
 
     parents: Parents
     reason: str
-    trust: int  # 2: stated outright; 1: if the times allow it; 0: if the times bear it out
+    trust: Trust
 
 
 def find_summaries(
@@ -42,7 +50,7 @@ def find_summaries(
     is_timed = np.isfinite(times) & [row not in totals for row in range(len(times))]
     for hint in _hints(layout, is_timed):
         contents = _contents([None if row in totals else up for row, up in enumerate(hint.parents)])
-        if contents and (hint.trust == 2 or _is_borne_out(contents, hint.trust, times, links)):
+        if contents and _is_borne_out(contents, hint.trust, times, links):
             return contents, hint.reason
     return _by_dates(layout, times, links), "its dates span the rows below it"
 
@@ -74,25 +82,25 @@ def _hints(layout: Layout, is_timed: Flags) -> Iterator[Hint]:
     for column in outlines:
         is_stated = column in layout.chosen or "outline" in meanings(column.heading)
         if any(re.fullmatch(r"\d+(\.[1-9]\d*)+", cell) for cell in column.cells):
-            yield Hint(_by_codes(column), f"by the codes in {column.title!r}", 2)
+            yield Hint(_by_codes(column), f"by the codes in {column.title!r}", Trust.STATED)
         elif column not in flags:
             levels = list(map(_level, column.cells))
-            lacking = (row for row, level in enumerate(levels) if level is None and is_timed[row])
-            raise_if(
-                [column.fault(row, "a level is a whole number") for row in lacking] * is_stated
-            )
-            yield Hint(_by_levels(levels), f"by its level in {column.title!r}", 2 * is_stated)
+            if is_stated:
+                lacking = [row for row in np.flatnonzero(is_timed) if levels[row] is None]
+                raise_if([column.fault(int(row), "a level is a whole number") for row in lacking])
+            trust = Trust.STATED if is_stated else Trust.POSSIBLE
+            yield Hint(_by_levels(levels), f"by its level in {column.title!r}", trust)
     for column in layout.of(Role.PARENT):
-        yield Hint(_by_parents(column, keys), f"{column.title!r} names it", 2)
+        yield Hint(_by_parents(column, keys), f"{column.title!r} names it", Trust.STATED)
     for column in keys:
-        yield Hint(_by_codes(column), f"by the codes in {column.title!r}", 1)
+        yield Hint(_by_codes(column), f"by the codes in {column.title!r}", Trust.LIKELY)
     for column in [*keys, *layout.of(Role.IGNORE)[:3]]:
         depths = [getattr(cell, "depth", 0) if cell else None for cell in column.cells]
         if _is_indented(depths):
-            yield Hint(_by_levels(depths), "the rows below it are indented", 1)
+            yield Hint(_by_levels(depths), "the rows below it are indented", Trust.LIKELY)
     for column in flags:
-        is_stated = "summary" in meanings(column.heading)
-        yield Hint(_by_flags(column), f"{column.title!r} flags it", 2 if is_stated else 1)
+        trust = Trust.STATED if "summary" in meanings(column.heading) else Trust.LIKELY
+        yield Hint(_by_flags(column), f"{column.title!r} flags it", trust)
 
 
 def _level(cell: str) -> int | None:
@@ -135,9 +143,8 @@ def _by_codes(column: Column) -> Parents:
     for row, code in enumerate(codes):
         parts = code.split(".")[:_DEEPEST]
         above = (rows.get(".".join(parts[:k])) for k in reversed(range(len(parts))))
-        parents.append(
-            next((parent for parent in above if parent is not None and parent < row), None)
-        )
+        earlier = (parent for parent in above if parent is not None and parent < row)
+        parents.append(next(earlier, None))
     return parents
 
 
@@ -164,8 +171,10 @@ def _contents(parents: Parents) -> Contents:
     return dict(contents)
 
 
-def _is_borne_out(contents: Contents, trust: int, times: Floats, links: Sequence[Link]) -> bool:
+def _is_borne_out(contents: Contents, trust: Trust, times: Floats, links: Sequence[Link]) -> bool:
     """A summary lasts as long as anything in it, and nothing in it waits for it."""
+    if trust == Trust.STATED:
+        return True
     own = np.where(np.isfinite(times), times, 0)
     followers = defaultdict(set)
     for link in links:
@@ -173,24 +182,30 @@ def _is_borne_out(contents: Contents, trust: int, times: Floats, links: Sequence
     fitting = 0
     for row, inside in contents.items():
         parts = own[list(inside)]
-        fits = parts.max() <= own[row] and (trust or own[row] <= parts.sum())
+        longest = np.inf if trust == Trust.LIKELY else parts.sum()
+        has_fitting_time = not own[row] or parts.max() <= own[row] <= longest
         is_first_step = np.isfinite(times[row]) and not followers[row].isdisjoint(inside)
-        fitting += (fits or not own[row]) and not is_first_step
-    return fitting > len(contents) / 2 if trust else fitting == len(contents)
+        if has_fitting_time and not is_first_step:
+            fitting += 1
+    return fitting > len(contents) / 2 if trust == Trust.LIKELY else fitting == len(contents)
 
 
 def _by_dates(layout: Layout, times: Floats, links: Sequence[Link]) -> Contents:
     """Exports that lost their outline: a row without links that spans the next rows exactly."""
-    dates = [c.cells for c in layout.of(Role.IGNORE) if layout.kinds[c] == Kind.DATE][:2]
-    linked = {row for link in links for row in link[:2]}
+    dates = [c.cells for c in layout.of(Role.IGNORE) if layout.kinds[c] == Kind.DATE]
+    if len(dates) < 2:
+        return {}
+    starts, finishes = dates[:2]
+    linked = {row for link in links for row in (link.first, link.then)}
     contents: Contents = {}
-    for row in range(len(times) - 2) if len(dates) == 2 else ():
-        if row in linked or not dates[0][row] or dates[0][row] != dates[0][row + 1]:
+    for row in range(len(times) - 2):
+        if row in linked or not starts[row] or starts[row] != starts[row + 1]:
             continue
-        shorter = np.append(times[row + 1 : row + 500] <= times[row], False).argmin()
-        ends = [k for k in range(row + 2, row + 1 + shorter) if dates[1][k] == dates[1][row]]
-        if ends and times[row] > times[row + 1 : ends[0] + 1].min():
-            contents[row] = set(range(row + 1, ends[0] + 1))
+        no_longer = times[row + 1 : row + _LONGEST_SECTION] <= times[row]
+        stop = row + 1 + np.append(no_longer, False).argmin()
+        last = next((k for k in range(row + 2, stop) if finishes[k] == finishes[row]), None)
+        if last and times[row] > times[row + 1 : last + 1].min():
+            contents[row] = set(range(row + 1, last + 1))
     if len(contents) == 1 and 0 not in contents:
         cause = (
             "this row has no links and spans those below it, so it may be their summary; delete"

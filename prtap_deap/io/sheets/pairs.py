@@ -6,12 +6,13 @@ from itertools import permutations
 
 from prtap_deap.io.sheets.content import Kind, filled, kind_of
 from prtap_deap.io.sheets.listings import Listing
-from prtap_deap.io.sheets.words import link_type, meanings, names_links, only_means, words
+from prtap_deap.io.sheets.words import LINKS, link_type, meanings, names_links, only_means, words
 from prtap_deap.io.tables.grid import Column, Grid
 from prtap_deap.model import InputError
 from prtap_deap.model.errors import quoted
 
 _SHEET_NAME = "preced|pred|link|dependenc|edge|pair|arc|routing"
+_MOST_COLUMNS = 20
 
 
 def has_link_headings(grid: Grid) -> bool:
@@ -21,10 +22,9 @@ def has_link_headings(grid: Grid) -> bool:
         return bool(re.search(_SHEET_NAME, grid.sheet.lower())) and len(_columns(grid)) == 2
     columns = _columns(grid)
     ends = _ends([column.heading for column in columns]) or ()
-    rest = [
-        c for k, c in enumerate(columns) if k not in ends and kind_of(c) in (Kind.NUMBER, Kind.TIME)
-    ]
-    return all(meanings(column.heading) & {"lag", "delay", "id"} for column in rest)
+    rest = [column for k, column in enumerate(columns) if k not in ends]
+    numeric = [column for column in rest if kind_of(column) in (Kind.NUMBER, Kind.TIME)]
+    return all(meanings(column.heading) & {"lag", "delay", "id"} for column in numeric)
 
 
 def named_tasks(grid: Grid) -> set[str]:
@@ -63,7 +63,7 @@ def half_links(listing: Listing) -> list[str]:
     """Rows with one end only, unless that end lists all tasks, linked or not."""
     return [
         column.fault(row, f"the link with {partner!r:.40} lacks its other task")
-        for column, other in permutations(filter(None, listing[:2]))
+        for column, other in permutations(listing.ends)
         if not _names_tasks(other.heading)
         for row, (cell, partner) in enumerate(zip(column.cells, other.cells, strict=True))
         if partner and not cell
@@ -90,21 +90,19 @@ def _names_tasks(heading: str) -> bool:
 
 def _ends(headings: Sequence[str]) -> tuple[int, int] | None:
     """The positions of the first task and of the one that waits, if the headings tell."""
+    headings = headings[:_MOST_COLUMNS]
 
     def find(meaning: str) -> int | None:
-        is_link = meaning in ("predecessors", "successors")
-        fitting = (
-            k
-            for k, h in enumerate(headings[:20])
-            if meaning in meanings(h) and (names_links(h) or not is_link)
-        )
-        return next(fitting, None)
+        for k, heading in enumerate(headings):
+            if meaning in meanings(heading) and (meaning not in LINKS or names_links(heading)):
+                return k
+        return None
 
     first, then = find("predecessors"), find("successors")
     if (source := find("source")) is not None:  # "before, after" makes the second a successor
         target = next((k for k in (find("target"), then, first) if k is not None), None)
         if target is not None:
             return source, target
-    task = next((k for k, heading in enumerate(headings[:20]) if _names_tasks(heading)), None)
+    task = next((k for k, heading in enumerate(headings) if _names_tasks(heading)), None)
     first, then = (task if end is None else end for end in (first, then))
     return None if first is None or then is None or first == then else (first, then)

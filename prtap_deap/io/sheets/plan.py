@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from prtap_deap.io.files import StrPath
+from prtap_deap.io.sheets.header import FIRST_HEADINGS
 from prtap_deap.io.sheets.names import Finder, cells_of
 from prtap_deap.io.sheets.numerals import Numerals
 from prtap_deap.io.sheets.words import only_means, words
@@ -18,7 +19,6 @@ from prtap_deap.model.formats import RESULT_FORMAT
 
 _ORDER = ("order", "sequence", "seq", "position", "priority")
 _FIRST_CHOICE, _WHO_ELSE = "first choice", "who else"
-_WIDEST_HEADER = 60  # cells that are looked at
 
 
 class PlanColumns(NamedTuple):
@@ -31,7 +31,7 @@ class PlanColumns(NamedTuple):
 def plan_columns(grids: Sequence[Grid], path: StrPath) -> PlanColumns:
     for grid in (grid for grid in grids if not grid.is_hidden):
         for index, row in grid.top().items():
-            headings = row[:_WIDEST_HEADER]
+            headings = row[:FIRST_HEADINGS]
             if any(map(_is_tasks, headings)) and any(map(_is_workers, headings)):
                 return _by_heading(grid.columns_below(index))
     raise InputError(f"{path}: a plan needs a header with the columns 'task' and 'worker'")
@@ -69,7 +69,10 @@ def matched_plan(
     is_queue = columns.others is not None
     is_crew = is_queue or instance.tasks_per_worker == "many"
     matcher = _Matcher(columns, instance, is_crew)
-    entries = {row: entry for row in range(len(columns.tasks.cells)) if (entry := matcher.row(row))}
+    entries = {}
+    for row in range(len(columns.tasks.cells)):
+        if entry := matcher.entry(row):
+            entries[row] = entry
     raise_if(matcher.problems + [f"{path}: task {t!r} has no worker" for t in matcher.missing()])
     rows = list(entries)
     if is_crew and isinstance(columns.order, Column):
@@ -96,10 +99,12 @@ class _Matcher:
         self._worker_rows: dict[int, int] = {}
         self.problems: list[str] = []
 
-    def row(self, row: int) -> tuple[str, list[str]] | None:
+    def entry(self, row: int) -> tuple[str, list[str]] | None:
+        """A row's task and its workers, unless the row plays no part in the plan."""
         tasks, workers, _, others = self._columns
         cells = [(workers, workers.cells[row])]
-        cells += [(others, cell) for cell in cells_of(others.cells[row])] if others else []
+        if others:
+            cells += [(others, cell) for cell in cells_of(others.cells[row])]
         is_empty = len(cells) == 1 and not workers.cells[row]
         if is_empty and not self._tasks.matches(tasks.cells[row]):
             return None  # a total or a remark; a misspelt task still shows up as missing

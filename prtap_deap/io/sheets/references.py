@@ -72,6 +72,10 @@ class References:
         longest = min(self._tasks.most_parts(SEPARATORS), _MOST_PIECES)
         if longest == 1:
             return [cell[start:stop].strip() for start, stop in spans]
+        return self._best_cut(cell, spans, longest)
+
+    def _best_cut(self, cell: str, spans: list[tuple[int, int]], longest: int) -> list[str]:
+        """Join runs of pieces into names, so that the fewest are unknown. A tie is refused."""
         # For the first so many pieces: the fewest unknown parts, and up to two cuts with that few.
         best: list[tuple[int, list[list[str]]]] = [(0, [[]])]
         for stop in range(1, len(spans) + 1):
@@ -119,9 +123,8 @@ class References:
     def _worded(self, piece: str) -> list[str]:
         """`Cut and Weld`, `Task 3`, or one-letter tasks run together as in `AB`."""
         word, _, last = piece.replace("#", "no ").rpartition(" ")
-        if self._tasks.matches(last) and any(
-            only_means(word, said, "task") for said in ("task", "id")
-        ):
+        is_a_prefix = only_means(word, "task") or only_means(word, "id", "task")
+        if is_a_prefix and self._tasks.matches(last):
             return [last]
         for joint in re.finditer(r"\s+([^\W\d]{1,3})\s+", piece[:400]):
             parts = piece.split(joint[0])
@@ -139,7 +142,8 @@ class References:
             found = _DETAILS.fullmatch(piece, cut)
             if not found or not self._tasks.matches(piece[:cut]):
                 continue
-            if link_type(found["type"]) if found["type"] else found["sign"]:
+            is_meant = link_type(found["type"]) if found["type"] else found["sign"]
+            if is_meant:
                 return piece[:cut], found
         return None
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from prtap_deap.io.sheets import words
 from prtap_deap.io.sheets.content import is_yes
+from prtap_deap.io.sheets.header import FIRST_HEADINGS
 from prtap_deap.io.sheets.layout import Layout, Role
 from prtap_deap.io.sheets.listings import Link
 from prtap_deap.io.sheets.names import is_quoted, loose
@@ -14,8 +15,6 @@ from prtap_deap.io.sheets.outline import Contents, bound_to_tasks, find_summarie
 from prtap_deap.io.sheets.times import Times
 from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Floats
-
-_FIRST_COLUMNS = 60  # in which a row's label or flag is looked for
 
 
 class Rows(NamedTuple):
@@ -64,7 +63,8 @@ def sort_rows(layout: Layout, times: Times, links: Sequence[Link]) -> Rows:
             if reason := _why_timeless(layout, row, row in linked, timed[-1] if timed else 0):
                 skipped[row] = reason
         except InputError as error:
-            problems += [] if times.faults.get(row) else [_fault(layout, row, error)]
+            if not times.faults.get(row):  # or else its faulty time is the cause to report
+                problems.append(_fault(layout, row, error))
     if timed and timed[-1] not in linked and _ends_in_sums(layout, times.table, timed):
         if any(key.cells[timed[-1]] for key in layout.of(Role.NAME, Role.ID)):
             cause = "these times are the sums of those before; delete them, or name them 'Total'"
@@ -79,7 +79,7 @@ def sort_rows(layout: Layout, times: Times, links: Sequence[Link]) -> Rows:
 def _totals(layout: Layout, linked: set[int]) -> Iterator[tuple[int, str]]:
     """Whatever has a link is a task, however it is named."""
     is_total = words.is_english_total if layout.is_exact else words.is_total
-    keys, columns = layout.of(Role.NAME, Role.ID), layout.table.columns[:_FIRST_COLUMNS]
+    keys, columns = layout.of(Role.NAME, Role.ID), layout.table.columns[:FIRST_HEADINGS]
     for row in set(range(len(layout.table))) - linked:
         labels = [key.cells[row] for key in keys if key.cells[row]]
         if any(map(is_total, labels or [column.cells[row] for column in columns])):
@@ -110,7 +110,7 @@ def _why_timeless(layout: Layout, row: int, is_linked: bool, last: int) -> str |
 
 
 def _is_flagged_milestone(layout: Layout, row: int) -> bool:
-    for column in layout.table.columns[:_FIRST_COLUMNS]:
+    for column in layout.table.columns[:FIRST_HEADINGS]:
         said, cell = words.meanings(column.heading), column.cells[row]
         if "milestone" in said and is_yes(cell):
             return True
@@ -122,7 +122,8 @@ def _is_flagged_milestone(layout: Layout, row: int) -> bool:
 def _is_footnote(layout: Layout, row: int, last: int) -> bool:
     rows, label = layout.table.rows, label_of(layout, row)
     is_after_a_gap = layout.table.is_turned or rows[row] - rows[last] > row - last
-    return is_after_a_gap or ":" in label or not 0 < len(words.words(label).split()) <= 6
+    is_like_a_name = ":" not in label and 0 < len(words.words(label).split()) <= 6
+    return is_after_a_gap or not is_like_a_name
 
 
 def _ends_in_sums(layout: Layout, table: Floats, rows: list[int]) -> bool:
@@ -137,7 +138,7 @@ def _links_to_own_summary(
 ) -> Iterator[str]:
     """If the summary has a time, it may be meant as a first step. If not, the link says nothing."""
     for link in links:
-        for outer, inner in link[:2], link[1::-1]:
+        for outer, inner in (link.first, link.then), (link.then, link.first):
             if inner in contents.get(outer, ()) and 0 < times.typical[outer] < np.inf:
                 summary = label_of(layout, outer)
                 cause = f"this is linked to its own summary row {summary!r:.80}; remove the link"

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from prtap_deap.io.options import ReadOptions
 from prtap_deap.io.reading import Reading
 from prtap_deap.io.sheets.draft import read_table
-from prtap_deap.io.sheets.header import find_header
+from prtap_deap.io.sheets.header import Evidence, find_header
 from prtap_deap.io.sheets.layout import Layout
 from prtap_deap.io.sheets.names import loose
 from prtap_deap.io.sheets.pairs import has_link_headings, named_tasks, read_pairs
 from prtap_deap.io.sheets.rules import apply_rules
-from prtap_deap.io.sheets.table import Table, find_table, lies_sideways, turned
+from prtap_deap.io.sheets.table import KEY_COLUMNS, Table, find_table, lies_sideways, turned
 from prtap_deap.io.sheets.words import words
 from prtap_deap.io.tables.grid import Grid
 from prtap_deap.model import InputError
@@ -52,15 +52,16 @@ def _task_sheet(grids: Sequence[Grid], name: str | None) -> Grid:
     visible = [grid for grid in grids if not grid.is_hidden] or list(grids)
     if len(visible) == 1:
         return visible[0]
-    return min(visible, key=lambda grid: (has_link_headings(grid), find_header(grid).doubt))
+    return min(visible, key=lambda grid: (has_link_headings(grid), find_header(grid).evidence))
 
 
 def _holds_links(grid: Grid, table: Table) -> bool:
     """Whether a sheet has pairs of the table's tasks. Bare numbers could match by chance."""
-    named, lacks_links = named_tasks(grid), table.header.doubt > 0
+    named = named_tasks(grid)
+    lacks_links = table.header.evidence != Evidence.NAMES_LINKS
     is_bare = any(map(str.isdecimal, named)) or max(map(len, grid.rows)) > 2
     if not named or (is_bare and not (has_link_headings(grid) or lacks_links)):
         return False
     known = {words(column.heading) for column in table.columns}
-    known.update(words(cell) for column in table.columns[:12] for cell in column.cells)
+    known.update(words(cell) for column in table.columns[:KEY_COLUMNS] for cell in column.cells)
     return 2 * len(named & known) > len(named)

@@ -25,7 +25,8 @@ from prtap_deap.model.text import counted
 
 Spread = tuple[str, float, float]  # the family, the CV and the peak
 
-_TYPED, _PAPERS = ("gamma", DEFAULT_CV, USUAL_PEAK), ("exponential", 1.0, USUAL_PEAK)
+_FOR_A_DURATION = "gamma", DEFAULT_CV, USUAL_PEAK
+_FOR_WORKERS = "exponential", 1.0, USUAL_PEAK  # as in the paper
 
 
 def mean_durations(times: Times, tasks: Sequence[int]) -> Floats:
@@ -59,7 +60,7 @@ def read_spread(
         except InputError as error:
             problems += error.problems
     raise_if(problems)
-    default = _TYPED if layout.has_duration else _PAPERS
+    default = _FOR_A_DURATION if layout.has_duration else _FOR_WORKERS
     timed = [row for row in tasks if layout.is_exact or not is_milestone[row]]
     _note_default(layout, lacking=sum(stated[row] is None for row in timed), of=len(timed))
     spreads = {row: stated[row] or default for row in timed}

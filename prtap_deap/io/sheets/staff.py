@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from prtap_deap.io.sheets.content import is_flags, is_yes
-from prtap_deap.io.sheets.layout import Layout, Role, doubt
+from prtap_deap.io.sheets.layout import Layout, Role, ambiguity
 from prtap_deap.io.sheets.names import is_quoted, loose, name_faults, name_of, split_headcount
 from prtap_deap.io.sheets.words import is_blank, is_word, words
 from prtap_deap.io.tables.grid import Column
@@ -78,9 +78,8 @@ def by_duration(
 def _by_skills(layout: Layout, skills: list[Column], means: Floats, working: list[int]) -> Staff:
     for column in skills:
         if not is_flags(column):
-            raise doubt(
-                column, "skills are marks such as x or 1, not levels", [Role.WORKER, Role.IGNORE]
-            )
+            cause = "skills are marks such as x or 1, not levels"
+            raise ambiguity(column, cause, [Role.WORKER, Role.IGNORE])
     able = np.array([list(map(is_yes, column.cells)) for column in skills])
     lacking = [row for row in working if not able[:, row].any()]
     raise_if([skills[0].fault(row, "nobody is marked for this task") for row in lacking])
@@ -107,9 +106,8 @@ def _by_names(column: Column, means: Floats, working: list[int], owners: Sequenc
     table = np.full((len(index), len(means)), np.inf)
     for (name, owner), row in pairs.items():
         table[index[name], owner] = means[row]
-    return Staff(
-        dict.fromkeys(index, 1), table, np.where(np.isfinite(table).any(axis=0), np.inf, means)
-    )
+    nobody = np.where(np.isfinite(table).any(axis=0), np.inf, means)
+    return Staff(dict.fromkeys(index, 1), table, nobody)
 
 
 def _one_name(cell: str) -> str | None:
@@ -136,7 +134,7 @@ def _check_alternatives(layout: Layout, column: Column, table: Floats) -> None:
             "the rows of a task could name people who share it, which needs --crew N, or people"
             " any one of whom can do it"
         )
-        raise doubt(column, cause, [Role.RESOURCE])
+        raise ambiguity(column, cause, [Role.RESOURCE])
 
 
 def _headcount(layout: Layout, workers: Sequence[Column]) -> dict[str, int]:

@@ -13,6 +13,7 @@ from prtap_deap.model.errors import located, quoted
 from prtap_deap.model.formats import INSTANCE_FORMAT
 from prtap_deap.model.limits import MAX_TASKS, check_size
 
+KEY_COLUMNS = 12  # the tasks' names are looked for in the first so many
 _MOST_ROWS = 5 * MAX_TASKS  # a long table has several rows for a task
 
 
@@ -33,9 +34,10 @@ class Table:
 
     def is_past_the_header(self, column: Column) -> bool:
         """Whether only rows that are longer than the header reach it."""
-        width = letters(len(self.grid.rows[self.header.row]) - 1)
-        is_text = self.header.is_present and bool(self.grid.delimiter)
-        return is_text and (len(column.letter), column.letter) > (len(width), width)
+        if not (self.header.is_present and self.grid.delimiter):
+            return False
+        last = letters(len(self.grid.rows[self.header.row]) - 1)
+        return (len(column.letter), column.letter) > (len(last), last)  # AA comes after Z
 
     def __len__(self) -> int:
         return len(self.columns[0].cells)
@@ -68,13 +70,14 @@ def lies_sideways(table: Table, linked: set[str]) -> bool:
     if not table.header.is_present:
         return False
     across = len(linked & set(map(words, headings)))
-    down = max(len(linked & set(map(words, column.cells))) for column in table.columns[:12])
+    down = max(
+        len(linked & set(map(words, column.cells))) for column in table.columns[:KEY_COLUMNS]
+    )
     if across != down:
         return across > down
     has_task_column = any(only_means(heading, "task", "name") for heading in headings[1:2])
-    return (
-        names_workers(headings[0]) or (not headings[0] and bool(linked))
-    ) and not has_task_column
+    is_linked_matrix = not headings[0] and bool(linked)
+    return (names_workers(headings[0]) or is_linked_matrix) and not has_task_column
 
 
 def turned(table: Table, notes: list[str]) -> Table:

@@ -7,13 +7,13 @@ import numpy as np
 
 from prtap_deap.io.sheets import unclear_units
 from prtap_deap.io.sheets.content import CANNOT, THREE_POINTS_CELL
-from prtap_deap.io.sheets.layout import THREE_POINTS, Layout, Role, doubt
+from prtap_deap.io.sheets.layout import THREE_POINTS, Layout, Role, ambiguity
 from prtap_deap.io.sheets.numerals import Numerals
 from prtap_deap.io.sheets.quantities import Quantity, read_quantity
 from prtap_deap.io.sheets.words import is_blank, unit_in, unit_named, unit_of_worker
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.model import InputError
-from prtap_deap.model.arrays import Floats, Reals
+from prtap_deap.model.arrays import Floats, Ints
 from prtap_deap.model.limits import MAX_TIME
 from prtap_deap.model.units import NAMES, SECONDS, checked_unit, conversion_note
 
@@ -34,19 +34,24 @@ class Times:
         self._written = checked_unit(layout.table.marker.get("unit"))
         self._row_units = self._units_by_row()
         values, seconds = map(np.array, zip(*map(self._read, columns), strict=True))
-        self._common = self._settle(columns, values, seconds) or self._written
+        self._common = self._most_common_unit(columns, values, seconds) or self._written
         self.unit = layout.options.unit or self._common
         if self.unit and self._common:
-            values *= np.where(seconds, seconds, SECONDS[self._common]) / float(SECONDS[self.unit])
+            seconds = np.where(seconds > 0, seconds, SECONDS[self._common])
+            values *= seconds / SECONDS[self.unit]
         self.table: Floats = values[: len(self.columns)]
         self.deviations: Floats | None = values[-1] if layout.one(Role.SD) else None
-        one = self.table[len(self.table) // 2] if layout.has_duration else self.table.min(axis=0)
+        middle = self.table[len(self.table) // 2]  # the duration, or the likely of three
+        one = middle if layout.has_duration else self.table.min(axis=0)
         self.typical: Floats = np.where(np.isnan(one), np.inf, one)  # a time for each row
 
     def lag(self, text: str, heading: str = "") -> float:
         """A lag without a unit has that of most times."""
-        value, unit, also = read_quantity(text, self.numerals) if text else Quantity(0.0)
-        if not (value and (unit := unit or unit_in(heading) or self._common)):
+        if not text:
+            return 0.0
+        value, unit, also = read_quantity(text, self.numerals)
+        unit = unit or unit_in(heading) or self._common
+        if not (value and unit):
             return value
         if not self.unit and unit != "d":
             raise InputError(f"the lag is in {NAMES[unit]}, but the times in what? Give --unit")
@@ -62,7 +67,7 @@ class Times:
             notes.append(conversion_note(self._used, self.unit))
         return notes
 
-    def _read(self, column: Column) -> tuple[Floats, Reals]:
+    def _read(self, column: Column) -> tuple[Floats, Ints]:
         """The numbers, and the seconds in each one's unit, or 0 if it has none."""
         unit = self._heading_unit(column)
         seconds = np.where(self._row_units, self._row_units, SECONDS[unit] if unit else 0)
@@ -91,18 +96,18 @@ class Times:
             self._fault(column, row, error)
             return Quantity(math.nan)
 
-    def _units_by_row(self) -> Reals:
-        seconds = np.zeros(len(self._layout.table), np.int32)
+    def _units_by_row(self) -> Ints:
+        seconds = np.zeros(len(self._layout.table), np.int64)
         for column in self._layout.of(Role.UNIT):
             for row, cell in enumerate(column.cells):
                 if unit := unit_named(cell):
                     seconds[row] = SECONDS[unit]
                 elif not is_blank(cell):
                     self._fault(column, row, f"{cell!r:.40} is no unit of time")
-        return seconds  # type: ignore[return-value]
+        return seconds
 
-    def _settle(self, columns: list[Column], values: Floats, seconds: Reals) -> str | None:
-        """The most common unit, and of two such the longer. Any number that lacks one gets one."""
+    def _most_common_unit(self, columns: list[Column], values: Floats, seconds: Ints) -> str | None:
+        """Of two such, the longer. Any number that lacks one gets one."""
         counts = (values > 0) & np.isfinite(values)
         stated, amounts = np.unique(seconds[counts & (seconds > 0)], return_counts=True)
         if not len(stated):
@@ -135,11 +140,12 @@ def _time_columns(layout: Layout) -> list[Column]:
         return [*layout.of(Role.WORKER), *layout.of(Role.UNSTAFFED)]
     duration = layout.one(Role.DURATION)
     low, likely, high = map(layout.one, THREE_POINTS)
-    if low and high and (middle := likely or duration) and not (likely and duration):
+    middle = None if likely and duration else likely or duration
+    if low and middle and high:
         return [low, middle, high]
     if duration is None:
         some = layout.of(*THREE_POINTS)[0]
-        raise doubt(some, "three-point estimates need all three columns", [Role.DURATION])
+        raise ambiguity(some, "three-point estimates need all three columns", [Role.DURATION])
     return _split_in_three(duration) or [duration]
 
 
@@ -148,11 +154,11 @@ def _split_in_three(column: Column) -> list[Column]:
     triples = [THREE_POINTS_CELL.fullmatch(cell) for cell in column.cells]
     if 2 * sum(map(bool, triples)) <= sum(map(bool, column.cells)):
         return []
-    rows = [
-        [found[name] + found["unit"] for name in ("low", "likely", "high")]
-        if found
-        else ["", cell, ""]
-        for cell, found in zip(column.cells, triples, strict=True)
-    ]
+    rows = []
+    for cell, found in zip(column.cells, triples, strict=True):
+        if found:
+            rows.append([found[name] + found["unit"] for name in ("low", "likely", "high")])
+        else:
+            rows.append(["", cell, ""])
     parts = zip(*rows, strict=True)
     return [Column(column.heading, part, column.locate, column.letter) for part in parts]

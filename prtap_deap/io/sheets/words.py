@@ -10,6 +10,7 @@ from prtap_deap.io.sheets.names import HEADCOUNT, is_quoted, loose
 
 _VOCABULARY = tomllib.loads((files(__package__) / "words.toml").read_text(encoding="utf-8"))
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_JOINTS = re.compile("(?<=[a-z])(?=[A-Z])|(?<=[a-z]{3})(?=[0-9])")  # in "taskName" and "Pred1"
 _PLAIN_LETTERS = str.maketrans("łøđıæ", "lodia")
 LINKS = {"predecessors", "successors"}
 ESTIMATES = {"optimistic", "likely", "pessimistic"}
@@ -19,29 +20,30 @@ _TOTAL = re.compile(
     r"(grand |sub ?)?totals?( time| hours| minutes| duration| per \w+)?|sum|average|avg|mean|σ|∑"
     r"|head ?count|(hourly |labou?r )?(rate|wage|cost)s?( per \w+)?"
 )
-remembered = lru_cache(maxsize=2**15)
+_remembered = lru_cache(maxsize=2**15)
 
 
-@remembered
+@_remembered
 def fold(text: str) -> str:
     """Without case, accents or odd spacing."""
     letters = unicodedata.normalize("NFKD", loose(text).translate(_PLAIN_LETTERS))
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
-@remembered
+@_remembered
 def words(heading: str) -> str:
     """The heading's words with a space between them, less any remark in brackets."""
     text = unicodedata.normalize("NFKC", heading.replace("№", "no").replace("º", "o"))
-    text = fold(re.sub("(?<=[a-z])(?=[A-Z])|(?<=[a-z]{3})(?=[0-9])", " ", _BRACKETS.sub(" ", text)))
-    return " ".join(re.findall(r"[^\W_]+|∑", re.sub(r"#\s*$|^#$", " no", text)))
+    text = fold(_JOINTS.sub(" ", _BRACKETS.sub(" ", text)))
+    text = re.sub(r"#\s*$", " no", text)
+    return " ".join(re.findall(r"[^\W_]+|∑", text))
 
 
 def remark(heading: str) -> str:
     return words(" ".join(_BRACKETS.findall(unicodedata.normalize("NFKC", heading))))
 
 
-@remembered
+@_remembered
 def meanings(heading: str) -> frozenset[str]:
     """All that any word of a heading can mean. A name that is marked as one means nothing."""
     if len(heading) > _LONGEST or heading[:1].isdecimal() or is_marked_name(heading):
@@ -58,7 +60,7 @@ def meanings(heading: str) -> frozenset[str]:
     return frozenset(found)
 
 
-@remembered
+@_remembered
 def only_means(heading: str, *allowed: str) -> bool:
     """Whether the heading has the first meaning, and no word but those allowed, units or filler."""
     if allowed[0] not in meanings(heading):
@@ -94,7 +96,7 @@ def is_blank(cell: str) -> bool:
     return not cell or is_word(cell, "none")
 
 
-@remembered
+@_remembered
 def unit_named(text: str) -> str | None:
     word = fold(text).removesuffix(".").removesuffix("(s)")
     units = _VOCABULARY["units"]
@@ -119,7 +121,7 @@ def unit_of_worker(heading: str) -> str | None:
     return unit_named(found[1] or found[2]) if found and not is_quoted(heading) else None
 
 
-@remembered
+@_remembered
 def link_type(text: str) -> str | None:
     name = " ".join(re.findall(r"[^\W_]+", fold(_BRACKETS.sub("", text) or text)))
     return next(
@@ -200,4 +202,5 @@ def _expression(entry: str) -> str:
     if entry.startswith("~"):
         return f"^{entry[1:]}$"
     text = re.escape(entry).replace(r"\*", r"\w*")
-    return text if ord(entry[-1]) >= 0x1100 else rf"\b{text}\b"
+    is_unspaced_script = ord(entry[-1]) >= 0x1100  # Chinese, Japanese and Korean
+    return text if is_unspaced_script else rf"\b{text}\b"

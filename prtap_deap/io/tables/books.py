@@ -13,7 +13,8 @@ from prtap_deap.model import InputError
 
 MAX_UNPACKED_BYTES = 100 * 2**20
 MAX_CELLS = 2_000_000
-WORKBOOK_STARTS = ZIP, BINARY = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP_START, _XLS_START = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+WORKBOOK_STARTS = _ZIP_START, _XLS_START
 _MAX_PACKING = 100  # real sheets shrink to about a tenth
 
 Rows = list[list[str]]
@@ -53,7 +54,8 @@ def rectangle(rows: Rows, merged: Iterable[Merged]) -> Rows:
         inside = range(down.start, min(down.stop, len(rows)))
         for i, j in product(inside, range(across.start, min(across.stop, width))):
             rows[i][j] = rows[down.start][across.start]
-            if (filled := filled + 1) > MAX_CELLS:
+            filled += 1
+            if filled > MAX_CELLS:
                 raise InputError("its merged cells overlap")
     return rows
 
@@ -65,7 +67,7 @@ def trimmed(row: list[str]) -> list[str]:
 
 
 def _kind(data: bytes) -> str:
-    if data.startswith(BINARY):
+    if data.startswith(_XLS_START):
         return "xls"
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         size = sum(member.file_size for member in archive.infolist())  # never more is unpacked

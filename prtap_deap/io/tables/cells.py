@@ -63,4 +63,5 @@ def date_cell(day: datetime.date | str) -> Date:
 
 def clock_cell(seconds: float) -> str:
     minutes, rest = divmod(round(abs(seconds), 3), 60)
-    return f"{'-' * (seconds < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{rest:06.3f}"
+    sign = "-" if seconds < 0 else ""
+    return f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{rest:06.3f}"

@@ -36,7 +36,7 @@ def parse_delimited(text: str, file: str) -> Grid:
     if delimiter != " ":
         _keep_indents(rows, text, delimiter)
     if "'" in text:
-        rows = [[c[1:] if c[:1] == "'" and FORMULA.match(c) else c for c in row] for row in rows]
+        rows = [list(map(_unguarded, row)) for row in rows]
     return Grid(file, rows, delimiter=delimiter)
 
 
@@ -53,6 +53,11 @@ def render_delimited(rows: Iterable[Sequence[str | float | None]], delimiter: st
     csv.writer(file, delimiter=delimiter).writerows(map(spell, row) for row in rows)
     text = file.getvalue()
     return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark
+
+
+def _unguarded(cell: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from taking it for a formula."""
+    return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell
 
 
 def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:

@@ -16,9 +16,15 @@ from prtap_deap.model.graph import Links
 
 @kernel
 def anneal_swaps(
-    links: Links, times: Floats, plan: Ints, softness: float, heat: float, tries: int, state: Ints
+    links: Links,
+    times: Floats,
+    plan: Ints,
+    softness: float,
+    temperature: float,
+    tries: int,
+    state: Ints,
 ) -> None:
-    """Accept a swap if it multiplies Z by less than a random number to the power −`heat`."""
+    """Accept a swap if it multiplies Z by less than a random number to the power −temperature."""
     tasks = len(times)
     means, growth = np.empty(tasks), np.ones(tasks + 1)
     for j in range(tasks):
@@ -35,9 +41,9 @@ def anneal_swaps(
         up_b = np.exp((times[b, plan[a]] - times[b, plan[b]]) / softness) if b < tasks else 1.0
         other = min(b, tasks)  # a spare worker's place stands in no path
         guess = 1 + shares[a] * (up_a - 1) + shares[other] * (up_b - 1)
-        if a == b or not guess < 1 + 20 * heat or not 1e-200 < up_a * up_b < 1e200:
+        if a == b or not guess < 1 + 20 * temperature or not 1e-200 < up_a * up_b < 1e200:
             continue
-        limit = uniform(state) ** -heat
+        limit = uniform(state) ** -temperature
         if guess < limit:
             before = growth[a], growth[other]
             growth[a], growth[other] = before[0] * up_a, before[1] * up_b

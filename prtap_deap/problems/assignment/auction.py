@@ -38,7 +38,7 @@ class Assigner:
             return total(costs, plan)
         return _dual_value(costs, self._prices)
 
-    def surcharges(self, costs: Floats, clock: Clock) -> tuple[float, Floats]:
+    def reduced_costs(self, costs: Floats, clock: Clock) -> tuple[float, Floats]:
         """A floor, and for each pair how far above it every plan with that pair must be."""
         self._auction(costs, clock, PRECISION)
         offers = costs + self._prices

@@ -35,22 +35,26 @@ def lowest_plan(
     Paths count on mean times: exactly the makespan if times are fixed, else a bound by Jensen's
     inequality. The variables are a 0/1 per pair, each task's time, each task's finish, and the top.
     """
-    (tasks, workers), (size, crew), unit = np.nonzero(pairs), times.shape, ceiling / _SCALE
-    each, ones, eye = np.arange(len(tasks)), np.ones(len(tasks)), sparse.eye_array(size).tocsr()
+    tasks, workers = np.nonzero(pairs)
+    size, crew = times.shape
+    unit = ceiling / _SCALE
+    ones, eye = np.ones(len(tasks)), sparse.eye_array(size).tocsr()
     links = [(before, j) for j in range(size) for before in graph.essential[j]]
-    earlier, later = (eye[[link[side] for link in links]] for side in (0, 1))
+    earlier, later = eye[[first for first, _ in links]], eye[[then for _, then in links]]
+    plane_rows = np.reshape(planes, (-1, size))
 
-    def by(rows: Ints, count: int, values: Floats) -> Any:
-        return sparse.coo_array((values, (rows, each)), shape=(count, len(tasks)))
+    def sums(rows: Ints, count: int, values: Floats) -> Any:
+        return sparse.coo_array((values, (rows, np.arange(len(tasks)))), shape=(count, len(tasks)))
 
+    # Blocks for the pairs, the times, the finishes and the top; then the lower and upper limit.
     rules: list[tuple[list[Any], float, float]] = [
-        ([by(tasks, size, ones), None, None, None], 1, 1),
-        ([by(workers, crew, ones), None, None, None], crew == size, 1),
-        ([by(tasks, size, times[pairs] / unit), -eye, None, None], 0, 0),
-        ([None, -eye, eye, None], 0, np.inf),
-        ([None, -later, later - earlier, None], 0, np.inf),
-        ([None, None, -eye, np.ones((size, 1))], 0, np.inf),
-        ([None, -np.reshape(planes, (-1, size)), None, np.ones((len(planes), 1))], 0, np.inf),
+        ([sums(tasks, size, ones), None, None, None], 1, 1),  # one worker a task
+        ([sums(workers, crew, ones), None, None, None], crew == size, 1),  # one task a worker
+        ([sums(tasks, size, times[pairs] / unit), -eye, None, None], 0, 0),
+        ([None, -eye, eye, None], 0, np.inf),  # nothing starts before time 0
+        ([None, -later, later - earlier, None], 0, np.inf),  # nor before its predecessors end
+        ([None, None, -eye, np.ones((size, 1))], 0, np.inf),  # the top is above every finish
+        ([None, -plane_rows, None, np.ones((len(planes), 1))], 0, np.inf),  # and every plane
     ]
     heights = [next(block for block in row if block is not None).shape[0] for row, _, _ in rules]
     matrix = sparse.block_array([row for row, _, _ in rules], format="csr")

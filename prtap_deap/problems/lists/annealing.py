@@ -9,10 +9,10 @@ from prtap_deap.evaluation.clock import Clock, now
 from prtap_deap.evaluation.draws import random_state
 from prtap_deap.model.arrays import Ints
 from prtap_deap.problems.lists.problem import ListsProblem
-from prtap_deap.problems.lists.reinsertion import Climate, reinsert
+from prtap_deap.problems.lists.reinsertion import Conditions, reinsert
 
 _HOTTEST, _COLDEST = (0.08, 0.5), 0.004  # in mean task times, over the job's width
-_THRIFT = (1, 8)  # heats for a mean task time
+_WORK_PENALTY = (1, 8)  # temperatures for a mean task time
 _NOISE = 2  # mean task times
 _FEWEST, _MOST = 16, 2048  # scenarios
 _WORK_AT_ONCE = 2_000_000  # task-scenarios, or some hundredths of a second
@@ -28,7 +28,7 @@ class Annealing:
         self._work, tasks = work, len(problem.job.times)
         self._unit = float(problem.job.times[:, -1].mean()) or 1.0
         self._width = problem.width
-        self._hottest, self._thrift = _log_uniform(*_HOTTEST), _log_uniform(*_THRIFT)
+        self._hottest, self._work_penalty = _log_uniform(*_HOTTEST), _log_uniform(*_WORK_PENALTY)
         # Wider spreads need more scenarios, and more work affords them.
         self._scenarios = 5 * math.sqrt(problem.spread * work / tasks)
 
@@ -37,7 +37,7 @@ class Annealing:
         problem, pool, tasks = self._problem, self._pool, len(self._problem.job.times)
         began, seconds, done = now(), clock.left, 0.0
         last = float(np.clip(self._scenarios, 2 * _FEWEST, min(_MOST, pool.shape[1] // 2)))
-        # The noise of a small sample is a second heat, so the sample grows as the first falls.
+        # A small sample's noise acts like heat, so the sample grows as the temperature falls.
         # In a wide job each task is seldom critical, and a small sample would not see it at all.
         first = max(_FEWEST, problem.spread * max(last / 16, self._width**2 / 5))
         first = min(first, last)
@@ -47,17 +47,19 @@ class Annealing:
             count = int(first * (last / first) ** progress**2) // 16 * 16
             cost = tasks * (count + _OVERHEAD)
             passes = max(1, int(min(_WORK_AT_ONCE, self._work / 20) / cost))
-            heat = self._hottest * (_COLDEST / self._hottest) ** progress * share / self._width
-            climate = Climate(
-                heat * self._unit,
-                heat * self._thrift,
+            temperature = (
+                self._hottest * (_COLDEST / self._hottest) ** progress * share / self._width
+            )
+            conditions = Conditions(
+                temperature * self._unit,
+                temperature * self._work_penalty,
                 _NOISE * self._unit,
                 low,
                 high,
                 problem.instance.distribution.is_independent,
             )
             makespans = np.empty(count, np.float32)
-            reinsert(problem.job, plan, pool, makespans, passes, climate, self._state)
+            reinsert(problem.job, plan, pool, makespans, passes, conditions, self._state)
             low, high = problem.objective.window(makespans)
             share = max(float(np.mean((low <= makespans) & (makespans <= high))), 0.05)
             done += passes * cost

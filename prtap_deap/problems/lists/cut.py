@@ -41,17 +41,17 @@ def cut_of(job: Job, plan: Ints, pool: Singles, count: int) -> Cut:
     trees = np.zeros((1, 2 * job.times.shape[1], count), np.float32)
     means = means_of(job, chains)
     return Cut(
-        chains,
-        means,
-        numbers[0],
-        numbers[1],
-        numbers[2],
-        numbers[3],
-        pool,
-        rows[0],
-        rows[1],
-        rows[2],
-        trees[0],
+        chains=chains,
+        means=means,
+        rank=numbers[0],
+        waiting=numbers[1],
+        last=numbers[2],
+        offsets=numbers[3],
+        pool=pool,
+        heads=rows[0],
+        tails=rows[1],
+        by_links=rows[2],
+        by_lists=trees[0],
     )
 
 

@@ -9,21 +9,21 @@ from prtap_deap.problems.crew.job import Job
 from prtap_deap.problems.lists.chains import Chains, insert, no_chains, write_back
 
 
-def heft(job: Job, noise: Floats | float = 1.0, thrift: float = 0.0) -> list[int]:
+def heft(job: Job, noise: Floats | float = 1.0, work_penalty: float = 0.0) -> list[int]:
     """Take the tasks by their longest path ahead, and put each where it finishes first.
 
-    The `noise` multiplies the tasks' weights in those paths. With `thrift`, a worker's time
+    The `noise` multiplies the tasks' weights in those paths. With `work_penalty`, a worker's time
     counts that much more, which keeps slow workers from filling up a busy crew.
     """
     times = np.where(job.needs_worker[:, None], job.times[:, :-1], job.times[:, -1:])
     weights = noise * np.mean(times, axis=1, where=np.isfinite(times))
     ahead = finishes(job.order[::-1].copy(), job.first_later, job.later, weights, 0.0)
     order = job.order[np.argsort(-ahead[job.order], kind="stable")]
-    return list(_place(job, order, thrift).tolist())
+    return list(_place(job, order, work_penalty).tolist())
 
 
 @kernel
-def _place(job: Job, order: Ints, thrift: float) -> Ints:
+def _place(job: Job, order: Ints, work_penalty: float) -> Ints:
     chains, tasks, crew = no_chains(job), len(order), job.times.shape[1] - 1
     start, finish = np.zeros(len(chains.worker)), np.zeros(len(chains.worker))
     for task in order:
@@ -36,9 +36,9 @@ def _place(job: Job, order: Ints, thrift: float) -> Ints:
         least, chosen = np.inf, 0
         for worker in range(crew):
             time = job.times[task, worker]
-            if ready + (1 + thrift) * time < least:
+            if ready + (1 + work_penalty) * time < least:
                 behind = _first_gap(chains, tasks + worker, start, finish, ready, time)
-                cost = max(ready, finish[behind]) + (1 + thrift) * time
+                cost = max(ready, finish[behind]) + (1 + work_penalty) * time
                 if cost < least:
                     least, chosen = cost, behind
         insert(chains, task, chosen)

@@ -40,7 +40,7 @@ def networks_of(job: Job, permutations: Ints) -> Networks:
             previous = chains.before[task] if task < tasks else tasks
             for k in range(job.first_earlier[task], job.first_earlier[task + 1]):
                 waits[plan, size] = job.earlier[k]
-                size += job.earlier[k] != previous
+                size += job.earlier[k] != previous  # that one is added below
             if task < tasks:
                 means[plan, task] = job.times[task, chains.worker[task]]
                 is_legal[plan] &= means[plan, task] < np.inf

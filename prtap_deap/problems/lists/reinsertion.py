@@ -26,14 +26,14 @@ from prtap_deap.problems.lists.rows import latest
 from prtap_deap.problems.lists.shuffle import shuffled
 
 _SURELY_TRIED = 4  # the k-th fastest worker is priced with a chance of this over k
-_HOPELESS = 8  # heats above the best price
+_HOPELESS = 8  # temperatures above the best price
 
 
-class Climate(NamedTuple):
-    """A place is drawn with a chance in proportion to exp(−price / heat)."""
+class Conditions(NamedTuple):
+    """A place is drawn with a chance in proportion to exp(−price / temperature)."""
 
-    heat: float
-    thrift: float  # the price of a unit of working time
+    temperature: float
+    work_penalty: float  # the price of a unit of working time
     noise: float  # in time, on the order in which the cut meets the tasks
     low: float  # only changes of the makespan between these two count
     high: float
@@ -55,7 +55,7 @@ def reinsert(
     pool: Singles,
     makespans: Singles,
     passes: int,
-    climate: Climate,
+    conditions: Conditions,
     state: Ints,
 ) -> None:
     """Each pass takes as many scenarios from the pool as it leaves in `makespans`."""
@@ -64,21 +64,24 @@ def reinsert(
     rows = _Rows(spare[0], spare[1], spare[2], spare[3], spare[4])
     sort_tasks(job, cut.chains, placed)
     for _ in range(passes):
-        order, count = shuffled(job, cut.chains, cut.means, placed, climate.noise, state), 0
-        begin(job, cut, order, climate.low, climate.is_independent, state)
+        order, count = shuffled(job, cut.chains, cut.means, placed, conditions.noise, state), 0
+        begin(job, cut, order, conditions.low, conditions.is_independent, state)
         for place in range(tasks):
             task = order[place]
             if cut.waiting[task] != PLACED:
-                placed[count] = _step(job, cut, rows, task, place, climate, state)
-                count += 1 + (placed[count] != task)
-                placed[count - 1] = task
+                first = _step(job, cut, rows, task, place, conditions, state)
+                if first != task:
+                    placed[count] = first
+                    count += 1
+                placed[count] = task
+                count += 1
     latest(makespans, cut.heads, job.first_earlier, job.earlier, tasks)
     write_back(job, cut.chains, plan)
 
 
 @merged
 def _step(
-    job: Job, cut: Cut, rows: _Rows, task: int, place: int, climate: Climate, state: Ints
+    job: Job, cut: Cut, rows: _Rows, task: int, place: int, conditions: Conditions, state: Ints
 ) -> int:
     """Place the task. Returns it, or its follower if that has overtaken it."""
     chains, first = cut.chains, task
@@ -91,9 +94,9 @@ def _step(
     remove(chains, task)
     refresh(job, cut, own)
     makespan_without(job, cut, place, rows.rest)
-    worker = _drawn_worker(job, cut, rows, task, own, climate, state)
+    worker = _drawn_worker(job, cut, rows, task, own, conditions, state)
     can_swap = worker == own and follower < len(job.times) and cut.waiting[follower] == 0
-    if can_swap and _overtakes(job, cut, rows, task, follower, climate, state):
+    if can_swap and _overtakes(job, cut, rows, task, follower, conditions, state):
         # Its old tail stays in the cut for a while, which can only overstate the makespan.
         pass_over(job, cut, follower, rows.next_ready, place)
         first = follower
@@ -106,12 +109,14 @@ def _step(
 
 @lean
 def _drawn_worker(
-    job: Job, cut: Cut, rows: _Rows, task: int, own: int, climate: Climate, state: Ints
+    job: Job, cut: Cut, rows: _Rows, task: int, own: int, conditions: Conditions, state: Ints
 ) -> int:
-    first, stop, high = job.first_able[task], job.first_able[task + 1], np.float32(climate.high)
+    first, stop, high = job.first_able[task], job.first_able[task + 1], np.float32(conditions.high)
     lowest, chosen, factors = np.inf, own, cut.pool[task][cut.offsets[task] :]
     fastest = job.times[task, job.able[first]]
-    for k in range(first, stop if stop - first > 1 else first):
+    if stop - first == 1:
+        return own
+    for k in range(first, stop):
         worker = job.able[k]
         time = np.float32(job.times[task, worker])
         rank = k - first if job.times[task, worker] > fastest else (stop - first) // 4
@@ -122,9 +127,9 @@ def _drawn_worker(
         for s in range(len(head)):
             start, onward = maximum(head[s], rows.ready[s]), maximum(tail[s], rows.onward[s])
             total += _excess(start + time * factors[s] + onward, rows.rest[s], high)
-        price = total / len(head) + climate.thrift * time
-        if price < lowest + _HOPELESS * climate.heat:
-            price += climate.heat * np.log(-np.log(uniform(state)))  # Gumbel's trick
+        price = total / len(head) + conditions.work_penalty * time
+        if price < lowest + _HOPELESS * conditions.temperature:
+            price += conditions.temperature * np.log(-np.log(uniform(state)))  # Gumbel's trick
             if price < lowest:
                 lowest, chosen = price, worker
     return chosen
@@ -132,28 +137,24 @@ def _drawn_worker(
 
 @lean
 def _overtakes(
-    job: Job, cut: Cut, rows: _Rows, task: int, follower: int, climate: Climate, state: Ints
+    job: Job, cut: Cut, rows: _Rows, task: int, follower: int, conditions: Conditions, state: Ints
 ) -> bool:
     """Draw which of two tasks of one list goes first."""
     rest, ready, onward, next_ready, next_onward = rows
     latest(next_ready, cut.heads, job.first_earlier, job.earlier, follower)
     latest(next_onward, cut.tails, job.first_later, job.later, follower)
     head, tail = cut.heads[cut.chains.before[follower]], cut.tails[cut.chains.after[follower]]
-    factors, next_factors = (
-        cut.pool[task][cut.offsets[task] :],
-        cut.pool[follower][cut.offsets[follower] :],
-    )
+    factors = cut.pool[task][cut.offsets[task] :]
+    next_factors = cut.pool[follower][cut.offsets[follower] :]
     mean, next_mean = np.float32(cut.means[task]), np.float32(cut.means[follower])
-    gain, high = np.float32(0), np.float32(climate.high)
+    gain, high = np.float32(0), np.float32(conditions.high)
     for s in range(len(rest)):
-        one, two = (
-            (ready[s], mean * factors[s], onward[s]),
-            (next_ready[s], next_mean * next_factors[s], next_onward[s]),
-        )
+        one = ready[s], mean * factors[s], onward[s]
+        two = next_ready[s], next_mean * next_factors[s], next_onward[s]
         gain += _excess(_through(head[s], one, two, tail[s]), rest[s], high)
         gain -= _excess(_through(head[s], two, one, tail[s]), rest[s], high)
     chance = uniform(state)
-    return bool(gain / len(rest) > climate.heat * np.log(chance / (1 - chance)))
+    return bool(gain / len(rest) > conditions.temperature * np.log(chance / (1 - chance)))
 
 
 _Task = tuple[np.float32, np.float32, np.float32]  # its head by links, its time, its tail by links
@@ -169,4 +170,6 @@ def _through(head: np.float32, first: _Task, second: _Task, tail: np.float32) ->
 
 @lean
 def _excess(path: np.float32, rest: np.float32, high: np.float32) -> np.float32:
-    return np.float32(maximum(-maximum(-path, -high) - rest, np.float32(0)))
+    """How much a path, cut off at `high`, adds to the makespan of the rest."""
+    capped = -maximum(-path, -high)
+    return np.float32(maximum(capped - rest, np.float32(0)))

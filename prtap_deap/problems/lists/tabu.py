@@ -30,7 +30,7 @@ class _Walk(NamedTuple):
     tails: Side
     cursors: Ints  # for each worker, the place that was last looked at
     forbidden: Ints  # until which step, by a hash of two nodes
-    thrift: float
+    work_penalty: float
     state: Ints
 
 
@@ -48,12 +48,12 @@ def tabu_steps(
     least: float,
     floor: float,
     steps: int,
-    thrift: float,
+    work_penalty: float,
     state: Ints,
 ) -> float:
     """Walk on from `current`, and keep in `best` any plan below `least`. Returns the new least.
 
-    With `thrift`, the working time that a move adds counts that much against it.
+    With `work_penalty`, the working time that a move adds counts that much against it.
     """
     chains, tasks = chains_of(job, current), len(job.times)
     means, ranking = means_of(job, chains), ranking_of(job, chains)
@@ -61,7 +61,7 @@ def tabu_steps(
     heads = Side(job.first_earlier, job.earlier, chains.before, table[0], table[1])
     tails = Side(job.first_later, job.later, chains.after, table[2], table[3])
     cursors, forbidden = np.zeros(len(chains.worker), np.int64), np.zeros(_MEMORY, np.int64)
-    walk = _Walk(chains, means, heads, tails, cursors, forbidden, thrift, state)
+    walk = _Walk(chains, means, heads, tails, cursors, forbidden, work_penalty, state)
     low, high, now = 0, tasks - 1, 0
     for step in range(steps + 1):
         sweep(heads, means, ranking.order, low, tasks, 1)
@@ -122,7 +122,7 @@ def _to_others(job: Job, walk: _Walk, task: int, now: int, least: float, best: _
     for k in range(job.first_able[task], job.first_able[task + 1]):
         other = job.able[k]
         time = job.times[task, other]
-        extra = walk.thrift * (time - walk.means[task])
+        extra = walk.work_penalty * (time - walk.means[task])
         if max(left_behind, ready + time + rest) + extra > best.price:
             break
         if other == worker[task]:

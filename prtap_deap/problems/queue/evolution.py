@@ -14,7 +14,7 @@ import numpy as np
 
 from prtap_deap.evaluation.clock import Clock, now
 from prtap_deap.evaluation.compiled import kernel
-from prtap_deap.evaluation.handout import Routing, Rules, empty_floor, play, post
+from prtap_deap.evaluation.handout import Routing, Rules, empty_shop, play, post
 from prtap_deap.evaluation.kernels import LANES
 from prtap_deap.evaluation.queues import by_scenario, queue_of, rules_of
 from prtap_deap.evaluation.scenarios import Drawn
@@ -30,6 +30,8 @@ _COOLING = 0.2  # the share of the rate and the noise that is left at the end
 _PULL = 0.001  # back to the start, lest what hardly matters drift until it does
 _SLOPES = 2.5, 5.0  # of a score, by the logarithm of the worker's time; no one suits all crews
 _MARGIN = 0.3  # by which the first scores keep clear of zero
+_EQUAL_LEAD = 0.25  # below the limit, where nobody is slower than another
+_MOST_EQUAL_PAIRS = 2000
 
 STEP_COST = 2 * _PAIRS * _SCENARIOS  # scenarios
 
@@ -50,9 +52,9 @@ class Evolution:
         for step in range(self._steps):
             if clock.expired:
                 break
-            heat = 1 - (1 - _COOLING) * max(step / self._steps, (now() - began) / seconds)
+            temperature = 1 - (1 - _COOLING) * max(step / self._steps, (now() - began) / seconds)
             noise = self._rng.standard_normal((_PAIRS, len(vector)), np.float32)
-            trials = vector + np.float32(heat) * np.concatenate([noise, -noise])
+            trials = vector + np.float32(temperature) * np.concatenate([noise, -noise])
             makespans = self._play(pairs, trials)
             if self._is_fixed and makespans.min() < least:  # a lucky trial is then simply good
                 best, least = trials[makespans.argmin()], makespans.min()
@@ -60,7 +62,7 @@ class Evolution:
             values = (makespans if self._is_fixed else makespans.clip(low, high)).mean(axis=1)
             gains = values[_PAIRS:] - values[:_PAIRS]
             if length := np.linalg.norm(gains):
-                weights = (_RATE * heat / length * gains).astype(np.float32)
+                weights = (_RATE * temperature / length * gains).astype(np.float32)
                 vector += np.einsum("t,tv->v", weights, noise) - _PULL * (vector - first)
         vector = best if self._is_fixed else vector
         rules = deepcopy(pairs)._replace(order=self._orders(vector[None])[0])
@@ -73,23 +75,29 @@ class Evolution:
         """The pairs that have scores, and a vector that stands for the queue."""
         instance, queue = self._problem.instance, self._queue
         keys = np.arange(len(queue.order)) / len(instance.workers)
+        if self._keeps_workers():
+            return rules_of(queue, instance), keys.astype(np.float32)
         able = [np.flatnonzero(column).tolist() for column in instance.able.T]
         rankings = [
-            tuple(dict.fromkeys([*a, *b])) for a, b in zip(queue.choices, able, strict=True)
+            dict.fromkeys([*own, *each]) for own, each in zip(queue.choices, able, strict=True)
         ]
-        pairs = rules_of(Queue(queue.order, tuple(rankings)), instance)
+        pairs = rules_of(Queue(queue.order, tuple(map(tuple, rankings))), instance)
         task = np.repeat(np.arange(len(able)), pairs.stop - pairs.first)
         slowness = np.log((pairs.times + 1e-9) / (instance.least_times[task] + 1e-9))
-        if not slowness.any():  # among equal people it is only the order that matters
-            return pairs, keys.astype(np.float32)
         place = np.arange(len(task)) - pairs.first[task]
         is_chosen = place < np.array([len(workers) for workers in queue.choices])[task]
         # Scores fall with the time, and are zero where that best parts the chosen from the rest.
-        slope = self._rng.uniform(*_SLOPES)
-        scores = slope * (np.quantile(slowness, is_chosen.mean()) - slowness).clip(-2, 2)
+        limit = np.quantile(slowness, is_chosen.mean()) if slowness.any() else _EQUAL_LEAD
+        scores = self._rng.uniform(*_SLOPES) * (limit - slowness).clip(-2, 2)
         scores = np.where(is_chosen, scores.clip(min=_MARGIN), scores.clip(max=-_MARGIN))
         ranked = np.lexsort((-scores * is_chosen, task))  # the queue's own preferences stay
         return pairs, np.concatenate([keys, scores[ranked]], dtype=np.float32)
+
+    def _keeps_workers(self) -> bool:
+        """Among equal people it is mostly the order that matters, and scores only add noise."""
+        instance = self._problem.instance
+        is_large = instance.able.sum() > _MOST_EQUAL_PAIRS
+        return instance.has_equal_workers and bool(is_large or self._rng.random() < 0.5)
 
     def _orders(self, vectors: Singles) -> Ints:
         order = np.array(self._queue.order)
@@ -109,14 +117,14 @@ class Evolution:
 def _play_trials(
     routing: Routing, pairs: Rules, rules: Rules, orders: Ints, scores: Singles, factors: Floats
 ) -> Floats:
-    floor, makespans = empty_floor(routing), np.zeros((len(orders), factors.shape[1]))
+    shop, makespans = empty_shop(routing), np.zeros((len(orders), factors.shape[1]))
     for trial in range(len(orders)):
         for rank in range(orders.shape[1]):
             rules.order[rank] = orders[trial, rank]
         _choose(pairs, scores[trial], rules)
-        post(rules, floor)
+        post(rules, shop)
         for s in range(factors.shape[1]):
-            makespans[trial, s] = play(routing, rules, floor, factors[trial % len(factors), s])
+            makespans[trial, s] = play(routing, rules, shop, factors[trial % len(factors), s])
     return makespans
 
 

@@ -3,9 +3,11 @@
 import re
 
 from prtap_deap.io.sheets.content import Kind, filled, is_flags, is_yes
-from prtap_deap.io.sheets.layout import Layout, Role, doubt
+from prtap_deap.io.sheets.layout import Layout, Role, ambiguity
 from prtap_deap.io.sheets.words import LINKS, is_word, link_type, meanings, only_means, unit_named
 from prtap_deap.io.tables.grid import Column
+
+_ENGLISH_TYPES = {"FS", "SS", "FF", "SF"}
 
 
 def link_types(layout: Layout) -> None:
@@ -13,8 +15,8 @@ def link_types(layout: Layout) -> None:
     for column in layout.free(Kind.TEXT):
         types = [part.strip() for cell in filled(column) for part in re.split("[,;]", cell)]
         is_said = meanings(column.heading) & {"type", *LINKS}
-        is_type = link_type if is_said else {"FS", "SS", "FF", "SF"}.__contains__
-        if 2 * sum(bool(is_type(each)) for each in types) > len(types):
+        known = [each for each in types if each in _ENGLISH_TYPES or (is_said and link_type(each))]
+        if 2 * len(known) > len(types):
             layout.give(column, Role.TYPE, "it holds types of links")
 
 
@@ -45,7 +47,7 @@ def lags(layout: Layout) -> None:
             layout.give(column, Role.LAG, "by its heading")
         elif layout.kinds[column] != Kind.TEXT and only_means(column.heading, "delay", "time"):
             cause = "this could be a wait before each task, or how late it is"
-            raise doubt(column, cause, [Role.LAG, Role.IGNORE])
+            raise ambiguity(column, cause, [Role.LAG, Role.IGNORE])
 
 
 def units(layout: Layout) -> None:
@@ -53,8 +55,10 @@ def units(layout: Layout) -> None:
     for column in layout.free(Kind.TEXT):
         cells = filled(column)
         named = [cell for cell in cells if unit_named(cell)]
+        if 2 * len(named) <= len(cells):
+            continue
+        # Under a heading that says "unit", only m is in doubt. Under any other, all letters are.
         is_said = "unit" in meanings(column.heading)
-        if 2 * len(named) > len(cells) and (
-            set(named) != {"m"} if is_said else max(map(len, named)) > 2
-        ):
+        is_time = set(named) != {"m"} if is_said else max(map(len, named)) > 2
+        if is_time:
             layout.give(column, Role.UNIT, "it holds units of time")

@@ -3,7 +3,7 @@
 import re
 
 from prtap_deap.io.sheets.content import SAMPLE, Kind, is_flags
-from prtap_deap.io.sheets.layout import Layout, Role, doubt
+from prtap_deap.io.sheets.layout import Layout, Role, ambiguity
 from prtap_deap.io.sheets.words import (
     ESTIMATES,
     could_be_a_name,
@@ -26,7 +26,7 @@ def by_heading(layout: Layout) -> None:
     for rival in rivals:
         if _rank(rival) == _rank(first) and rival.cells != first.cells and not _has_workers(layout):
             cause = f"either this or {first.title!r} could be the duration"
-            raise doubt(rival, cause, [Role.DURATION, Role.IGNORE])
+            raise ambiguity(rival, cause, [Role.DURATION, Role.IGNORE])
     layout.give(first, Role.DURATION, "by its heading")
     layout.give(rivals, Role.IGNORE, f"{first.title!r} is the duration")
 
@@ -39,29 +39,25 @@ def lone_numbers(layout: Layout) -> None:
     numeric = layout.numeric()
     if layout.names_nobody or not layout.is_english:
         numeric = [column for column in numeric if not is_flags(column)] or numeric
-    options = layout.options
     if len(numeric) > 1 and layout.names_nobody:
         timed = [column for column in numeric if _says_time(layout, column)]
         if len(timed) != 1:
             cause = f"any of {quoted(column.title for column in numeric)} could be the duration"
-            raise doubt(numeric[0], cause, [Role.DURATION, Role.WORKER])
+            raise ambiguity(numeric[0], cause, [Role.DURATION, Role.WORKER])
         numeric = timed
     if len(numeric) != 1:
         return
-    if estimates := [
-        c
-        for c in layout.of(Role.IGNORE)
-        if meanings(c.heading) & ESTIMATES and c not in layout.chosen
-    ]:
+    ignored = [column for column in layout.of(Role.IGNORE) if column not in layout.chosen]
+    if estimates := [column for column in ignored if meanings(column.heading) & ESTIMATES]:
         cause = f"beside {estimates[0].title!r}, this could be any of three estimates"
-        raise doubt(numeric[0], cause, [Role.DURATION, Role.LIKELY])
+        raise ambiguity(numeric[0], cause, [Role.DURATION, Role.LIKELY])
     is_a_name = bool(words(numeric[0].heading)) and not meanings(numeric[0].heading)
     if layout.names_nobody or not (is_a_name and layout.is_english):
         layout.give(numeric, Role.DURATION, "no other column could be the duration")
         layout.notes.append(f"read the column {numeric[0].title!r} as the duration")
-    elif not (options.tasks_per_worker or options.crew):
+    elif not (layout.options.tasks_per_worker or layout.options.crew):
         cause = "this could be the duration, or one person's times"
-        raise doubt(numeric[0], cause, [Role.DURATION, Role.WORKER])
+        raise ambiguity(numeric[0], cause, [Role.DURATION, Role.WORKER])
 
 
 def deviation(layout: Layout) -> None:

@@ -6,7 +6,7 @@ from itertools import permutations
 import numpy as np
 
 from prtap_deap.io.sheets.content import THREE_POINTS_CELL, Kind, filled, is_flags, rough
-from prtap_deap.io.sheets.layout import THREE_POINTS, Layout, Role, doubt
+from prtap_deap.io.sheets.layout import THREE_POINTS, Layout, Role, ambiguity
 from prtap_deap.io.sheets.rules.durations import NO_DURATIONS, headed_durations
 from prtap_deap.io.sheets.words import ESTIMATES, meanings, words
 from prtap_deap.io.tables.grid import Column
@@ -27,7 +27,9 @@ def by_headings(layout: Layout) -> None:
     others = [column for column in numeric if column not in low + high]
     headed = [column for column in headed_durations(layout) if column not in low + high]
     between = [column for column in others if _rising([low[0], column, high[0]]) == 1]
-    middle = likely or layout.of(Role.DURATION) or headed[:1] or between * (len(others) == 1)
+    middle = likely or layout.of(Role.DURATION) or headed[:1]
+    if not middle and len(others) == 1:
+        middle = between
     if not middle or middle in (low, high):
         return
     trio = [low[0], middle[0], high[0]]
@@ -54,24 +56,27 @@ def by_content(layout: Layout) -> None:
     is_settled = layout.of(Role.DURATION, Role.WORKER) or len(layout.of(*THREE_POINTS)) == 3
     if is_settled or len(numeric) > _MOST_CANDIDATES:
         return
-    trios = [trio for trio in permutations(numeric, 3) if _is_a_range(trio)]
-    named = {trio: _named_places(layout, trio) for trio in trios}
-    trios = [trio for trio in trios if named[trio] or (named[trio] == 0 and len(layout.table) > 3)]
-    if not trios:
+    ranges = {}  # each with the number of its columns that are named for their place
+    for trio in filter(_is_a_range, permutations(numeric, 3)):
+        count = _named_places(layout, trio)
+        if count is not None and (count or len(layout.table) > 3):  # few rows rise by chance
+            ranges[trio] = count
+    if not ranges:
         return
-    trio = max(trios, key=lambda each: named[each] or 0)
-    titles = quoted(column.title for column in trio)
+    trio = max(ranges, key=ranges.__getitem__)
+    titles, is_named = quoted(column.title for column in trio), ranges[trio] > 0
     headed = [column in headed_durations(layout) for column in trio]
-    is_alone = len(trios) == 1 and (len(numeric) == 3 or named[trio])
-    if is_alone and (named[trio] or all(headed) or (layout.names_nobody and not any(headed))):
+    is_alone = len(ranges) == 1 and (len(numeric) == 3 or is_named)
+    cannot_be_people = is_named or all(headed) or (layout.names_nobody and not any(headed))
+    if is_alone and cannot_be_people:
         _give(layout, trio, "it is one of three columns that rise in every row")
         layout.notes.append(f"read {titles} as three-point estimates")
-    elif named[trio] or headed == [False, True, False]:
+    elif is_named or headed == [False, True, False]:
         cause = f"{titles} rise in every row, like three-point estimates"
-        raise doubt(trio[0], cause, [Role.OPTIMISTIC, Role.WORKER, Role.IGNORE])
+        raise ambiguity(trio[0], cause, [Role.OPTIMISTIC, Role.WORKER, Role.IGNORE])
     elif is_alone and not any(headed) and not layout.is_english:
         cause = f"{titles} could be three people, or three estimates (which --crew N implies)"
-        raise doubt(trio[0], cause, [Role.WORKER])
+        raise ambiguity(trio[0], cause, [Role.WORKER])
 
 
 def derived_duration(layout: Layout) -> None:
@@ -85,7 +90,7 @@ def derived_duration(layout: Layout) -> None:
         differs = (abs(stated - mean) >= 1) & (stated != trio[1])
         if differs.mean() > 0.2 and not meanings(column.heading) & {"effort", *NO_DURATIONS}:
             cause = "this is neither the mean of the three estimates nor the likely one"
-            raise doubt(column, cause, [Role.DURATION, Role.IGNORE])
+            raise ambiguity(column, cause, [Role.DURATION, Role.IGNORE])
         layout.give(column, Role.IGNORE, "the three estimates say more")
 
 
@@ -124,6 +129,5 @@ def _is_a_range(trio: Sequence[Column]) -> bool:
     low, middle, high = map(rough, trio)
     is_spread = (low < middle).any() and (middle < high).any()
     is_full = np.isfinite(low + middle + high).mean() > 0.7
-    return bool(
-        _rising(trio) == 1 and is_spread and is_full and np.nansum(high) < 8 * np.nansum(low)
-    )
+    is_of_one_size = np.nansum(high) < 8 * np.nansum(low)
+    return bool(_rising(trio) == 1 and is_spread and is_full and is_of_one_size)

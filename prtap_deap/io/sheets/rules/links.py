@@ -8,8 +8,9 @@ import numpy as np
 
 from prtap_deap.io.sheets.content import Kind, filled, is_unique, rough
 from prtap_deap.io.sheets.keys import Fit, Key, countings, fit
-from prtap_deap.io.sheets.layout import LINK_ROLES, Layout, Role, doubt
+from prtap_deap.io.sheets.layout import LINK_ROLES, Layout, Role, ambiguity
 from prtap_deap.io.sheets.rules.names import could_be_a_key
+from prtap_deap.io.sheets.table import KEY_COLUMNS
 from prtap_deap.io.sheets.words import ESTIMATES, LINKS, is_blank, meanings, names_links, words
 from prtap_deap.io.tables.grid import Column
 
@@ -30,7 +31,7 @@ def by_headings(layout: Layout) -> None:
 def arrow_diagram(layout: Layout) -> None:
     if layout.has_pairs or layout.of(*LINK_ROLES):
         return
-    for tail, head in permutations(layout.free(Kind.NUMBER)[:12], 2):
+    for tail, head in permutations(layout.free(Kind.NUMBER)[:KEY_COLUMNS], 2):
         is_headed = "source" in meanings(tail.heading) and "target" in meanings(head.heading)
         if is_headed and np.isin(rough(head), rough(tail)).any():
             layout.give(tail, Role.FROM, "it holds the events at which tasks start")
@@ -58,7 +59,7 @@ def by_content(layout: Layout) -> None:
     for column in sorted(candidates, key=lambda each: _rank(each, candidates[each])):
         overflow(layout)
         if column not in layout.findings:
-            _judge(layout, column, candidates[column])
+            _adopt(layout, column, candidates[column])
 
 
 def overflow(layout: Layout) -> None:
@@ -108,9 +109,9 @@ def _could_be_links(column: Column) -> bool:
 
 
 def _is_plain(column: Column) -> bool:
-    return all(
-        re.fullmatch(r"-?\d+(\.\d+)?", cell) for cell in filled(column)[1:50] or filled(column)
-    )
+    """Whether it holds single numbers. The first cell may be a word for "none"."""
+    cells = filled(column)
+    return all(re.fullmatch(r"-?\d+(\.\d+)?", cell) for cell in cells[1:50] or cells)
 
 
 def _is_convincing(layout: Layout, found: Fit) -> bool:
@@ -131,27 +132,24 @@ def _rank(column: Column, found: Fit) -> tuple[bool, bool, bool, int]:
     return "parent" in said, not said & LINKS, is_plain, -len(found.pairs)
 
 
-def _judge(layout: Layout, column: Column, found: Fit) -> None:
+def _adopt(layout: Layout, column: Column, found: Fit) -> None:
     """Take a column whose cells name tasks for links, unless it could be something else."""
     said, reason = meanings(column.heading), f"its cells name tasks by {found.key.title}"
     has_others = bool(layout.fits) or layout.has_pairs
     if "parent" in said and (has_others or not _lists_several(column)):
         codes = found.key.names
         if not (has_others or all(codes[row].startswith(codes[up]) for up, row in found.pairs)):
-            raise doubt(
-                column,
-                "a parent may precede a task or contain it",
-                [Role.PREDECESSORS, Role.PARENT],
-            )
+            cause = "a parent may precede a task or contain it"
+            raise ambiguity(column, cause, [Role.PREDECESSORS, Role.PARENT])
         layout.give(column, Role.PARENT, "it names each row's summary row")
         return
     role = _side(column)
     if not said & LINKS:
         if max(found.backward, found.forward) < _ONE_WAY:
-            raise doubt(column, f"{reason}, but in both directions", [*LINK_ROLES, Role.IGNORE])
+            raise ambiguity(column, f"{reason}, but in both directions", [*LINK_ROLES, Role.IGNORE])
         role = Role.PREDECESSORS if found.backward > found.forward else Role.SUCCESSORS
         if has_others and not _repeats_known_links(layout, column, found):
-            raise doubt(column, f"{reason}, so it may hold more links", [role, Role.IGNORE])
+            raise ambiguity(column, f"{reason}, so it may hold more links", [role, Role.IGNORE])
         reason += f", mostly in {'earlier' if role == Role.PREDECESSORS else 'later'} rows"
         layout.notes.append(f"read the column {column.title!r} as {role}")
     layout.give(column, role, reason)

@@ -4,7 +4,7 @@ import re
 
 from prtap_deap.io.sheets.arrows import arrows_of
 from prtap_deap.io.sheets.content import Kind, filled
-from prtap_deap.io.sheets.layout import LINK_ROLES, Layout, Role, doubt
+from prtap_deap.io.sheets.layout import LINK_ROLES, Layout, Role, ambiguity
 from prtap_deap.io.sheets.rules.links import NO_LINKS
 from prtap_deap.io.sheets.words import LINKS, is_blank, meanings
 from prtap_deap.io.tables.grid import Column
@@ -33,7 +33,7 @@ def no_links(layout: Layout) -> None:
         is_open = column not in layout.chosen and layout.kinds[column] in _OPEN_KINDS
         if is_open and _hints_at_links(column, names):
             cause = "this may hold links, but its cells do not name the tasks"
-            raise doubt(column, cause, [Role.PREDECESSORS, Role.IGNORE])
+            raise ambiguity(column, cause, [Role.PREDECESSORS, Role.IGNORE])
     layout.notes.append("no column holds links, so no task waits for another")
 
 

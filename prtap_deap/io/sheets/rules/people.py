@@ -3,7 +3,7 @@
 import numpy as np
 
 from prtap_deap.io.sheets.content import Kind, is_flags, is_yes
-from prtap_deap.io.sheets.layout import Layout, Role, doubt
+from prtap_deap.io.sheets.layout import Layout, Role, ambiguity
 from prtap_deap.io.sheets.words import could_be_a_name, meanings, only_means
 from prtap_deap.io.tables.grid import Column
 
@@ -53,7 +53,7 @@ def resource_heading(layout: Layout) -> None:
         for rival in rivals:
             if _rank(rival) == _rank(first) and rival.cells != first.cells:
                 cause = f"either this or {first.title!r} could say who does each task"
-                raise doubt(rival, cause, [Role.RESOURCE, Role.IGNORE])
+                raise ambiguity(rival, cause, [Role.RESOURCE, Role.IGNORE])
         layout.give(first, Role.RESOURCE, "by its heading")
 
 

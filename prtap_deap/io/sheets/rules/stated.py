@@ -37,11 +37,8 @@ def spread_headings(layout: Layout) -> None:
 
 
 def written_headings(layout: Layout) -> None:
-    roles = (
-        _WRITTEN
-        if layout.table.marker.get("format_version") == "1"
-        else _WRITTEN | _SINCE_VERSION_2
-    )
+    is_version_1 = layout.table.marker.get("format_version") == "1"
+    roles = _WRITTEN if is_version_1 else _WRITTEN | _SINCE_VERSION_2
     for column in layout.free():
         if column.heading in roles:
             layout.give(column, roles[column.heading], "as written")

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from prtap_deap.io.sheets.content import Kind, counts_rows, kind_of_cell, rough
-from prtap_deap.io.sheets.layout import Layout, Role, doubt
+from prtap_deap.io.sheets.layout import Layout, Role, ambiguity
 from prtap_deap.io.sheets.words import (
     LINKS,
     is_reserved,
@@ -42,9 +42,8 @@ def calendar_buckets(layout: Layout) -> None:
     """Columns such as "Week 1", a date, or a run of months."""
     months = [column for column in layout.free() if "months" in meanings(column.heading)]
     for column in layout.free():
-        is_numbered = re.search(r"\d", column.heading) and only_means(
-            column.heading, "period", "digits"
-        )
+        has_digit = re.search(r"\d", column.heading)
+        is_numbered = has_digit and only_means(column.heading, "period", "digits")
         is_dated = kind_of_cell(column.heading) == Kind.DATE
         if is_numbered or is_dated or (len(months) > 2 and column in months):
             layout.give(column, Role.IGNORE, "it is a period of a calendar")
@@ -72,27 +71,24 @@ def known_headings(layout: Layout) -> None:
     for column in layout.numeric():
         heading = column.heading
         if only_means(heading, "resource") and words(heading) != "crew" and not layout.has_duration:
-            raise doubt(
-                column, "these could be times or numbers of people", [Role.WORKER, Role.IGNORE]
-            )
+            cause = "these could be times or numbers of people"
+            raise ambiguity(column, cause, [Role.WORKER, Role.IGNORE])
         if is_reserved(heading) or _is_no_person(heading):
             layout.give(column, Role.IGNORE, "its heading names no person and no task time")
 
 
 def row_numbers(layout: Layout) -> None:
-    others = len(layout.numeric()) > 1 or layout.has_duration or layout.of(Role.WORKER)
-    for column in layout.numeric() if others else ():
-        if counts_rows(column, least=3 if column.heading else 1):
-            is_first = column is layout.table.columns[0]
-            if (
-                layout.has_duration
-                or layout.options.has_equal_people
-                or is_first
-                or not column.heading
-            ):
-                layout.give(column, Role.IGNORE, "it counts the rows")
-            elif len(layout.table) > 4:
-                raise doubt(column, "this looks like row numbers", [Role.ID, Role.WORKER])
+    """A person's times could run 1, 2, 3 too, so among workers this is in doubt."""
+    if len(layout.numeric()) < 2 and not (layout.has_duration or layout.of(Role.WORKER)):
+        return  # the only numbers must be the times
+    has_no_workers = layout.has_duration or layout.options.has_equal_people
+    for column in layout.numeric():
+        if not counts_rows(column, least=3 if column.heading else 1):
+            continue
+        if has_no_workers or column is layout.table.columns[0] or not column.heading:
+            layout.give(column, Role.IGNORE, "it counts the rows")
+        elif len(layout.table) > 4:
+            raise ambiguity(column, "this looks like row numbers", [Role.ID, Role.WORKER])
 
 
 def rest(layout: Layout) -> None:
@@ -102,7 +98,7 @@ def rest(layout: Layout) -> None:
 
 def _is_no_person(heading: str) -> bool:
     """Every word must be known, or "Jo Price" and "Ann hours" would be dropped."""
-    return not (is_weak(heading) or unit_named(heading)) and any(
-        only_means(heading, meaning, *sorted(_NO_TIMES), "task")
-        for meaning in sorted(_NO_TIMES - {"resource"} & meanings(heading))
-    )
+    if is_weak(heading) or unit_named(heading):
+        return False
+    said = (meanings(heading) & _NO_TIMES) - {"resource"}
+    return any(only_means(heading, meaning, *sorted(_NO_TIMES), "task") for meaning in said)

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from prtap_deap.io.sheets.content import CANNOT, Kind, is_meant_as_time, rough
-from prtap_deap.io.sheets.layout import THREE_POINTS, Layout, Role, doubt
+from prtap_deap.io.sheets.layout import THREE_POINTS, Layout, Role, ambiguity
 from prtap_deap.io.sheets.words import could_be_a_name, is_reserved, meanings, only_means, words
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.model import InputError
@@ -24,7 +24,7 @@ def in_place_of_a_duration(layout: Layout) -> None:
         return
     if layout.of(Role.WORKER) or (len(columns) > 1 and _go_with(duration, columns)):
         if not ("duration" in meanings(duration.heading) or is_reserved(duration.heading)):
-            raise doubt(duration, "this could be a person, or a nominal time", _WORKER_OR_NOT)
+            raise ambiguity(duration, "this could be a person, or a nominal time", _WORKER_OR_NOT)
         layout.give([duration, *layout.of(Role.SD)], Role.IGNORE, "the workers have own times")
         return
     named = [c for c in columns if could_be_a_name(c.heading) and _typical(c)]
@@ -33,13 +33,13 @@ def in_place_of_a_duration(layout: Layout) -> None:
             f"{quoted(column.title for column in named)} could be people's times, their skill"
             " levels or neither. Mark skills with x, give --crew N for equal people, or say which"
         )
-        raise doubt(named[0], cause, _WORKER_OR_NOT)
+        raise ambiguity(named[0], cause, _WORKER_OR_NOT)
 
 
 def not_beside_a_duration(layout: Layout) -> None:
     if times := layout.of(Role.DURATION, *THREE_POINTS):
         if layout.of(Role.WORKER):
-            raise doubt(times[0], "the workers have their own times too", [Role.IGNORE])
+            raise ambiguity(times[0], "the workers have their own times too", [Role.IGNORE])
         layout.give(layout.numeric(), Role.IGNORE, "its numbers do not go with the duration")
 
 
@@ -52,7 +52,7 @@ def columns_of_times(layout: Layout) -> None:
     ]
     for column in columns:
         if cause := _against(layout, column):
-            raise doubt(column, cause, _WORKER_OR_NOT)
+            raise ambiguity(column, cause, _WORKER_OR_NOT)
     _check_sizes(layout, columns)
     layout.give(columns, Role.WORKER, "it holds times, and the sheet has no duration")
     if not layout.of(Role.WORKER, Role.UNSTAFFED):
@@ -107,8 +107,10 @@ def _against(layout: Layout, column: Column) -> str | None:
     if said & {"progress", "results"} and len(words(column.heading).split()) > 1:
         return "its heading could name a person, or a figure about the task"
     cells = [cell for cell in column.cells[:50] if cell.lower() not in CANNOT]
-    texts = sum(not is_meant_as_time(c) for c in cells) if layout.kinds[column] == Kind.TEXT else 0
-    return "this is mostly text, with some numbers" if texts > max(2, len(cells) / 2) else None
+    texts = [cell for cell in cells if not is_meant_as_time(cell)]
+    if layout.kinds[column] == Kind.TEXT and len(texts) > max(2, len(cells) / 2):
+        return "this is mostly text, with some numbers"
+    return None
 
 
 def _check_sizes(layout: Layout, columns: Sequence[Column]) -> None:
@@ -120,4 +122,6 @@ def _check_sizes(layout: Layout, columns: Sequence[Column]) -> None:
     for column, size in sizes.items():
         usual = sorted(sizes.values())[(len(sizes) - 1) // 2]
         if not 1 / _OTHER_SIZE < size / usual < _OTHER_SIZE:
-            raise doubt(column, "these numbers are of another size than the others", _WORKER_OR_NOT)
+            raise ambiguity(
+                column, "these numbers are of another size than the others", _WORKER_OR_NOT
+            )

@@ -14,7 +14,7 @@ _SYNONYMS |= {"eval": "evaluate", "fitness": "evaluate", "pop": "population"}
 _MAXIMISING = (tools.selRoulette, tools.selStochasticUniversalSampling)
 
 
-def warn_of_slips(alias: str, operator: Plugin, slots: Collection[str]) -> None:
+def warn_of_mistakes(alias: str, operator: Plugin, slots: Collection[str]) -> None:
     while isinstance(operator, partial):
         operator = operator.func
     if alias == "select" and operator in _MAXIMISING:

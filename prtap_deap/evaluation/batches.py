@@ -1,0 +1,41 @@
+"""How many scenarios an estimate takes, and how long that is on this machine."""
+
+import numpy as np
+
+from prtap_deap.evaluation.clock import Clock, now
+from prtap_deap.evaluation.kernels import LANES
+from prtap_deap.evaluation.sample import Sample
+from prtap_deap.evaluation.scenarios import Drawn
+from prtap_deap.model import Instance
+
+BATCHES, FEWEST_BATCHES = 32, 8
+SLOWNESS = {"lists": 1, "queue": 6}  # of drawing a scenario and simulating it
+_BATCH_SCENARIOS, _BATCH_FACTORS = 8192, 2**22
+
+
+def estimate_seconds(instance: Instance) -> float:
+    """Roughly how long a full estimate with gradients takes on this machine."""
+    return BATCHES * batch_size(instance, Clock()) * _scenario_seconds(instance)
+
+
+def least_seconds(instance: Instance, policy: str) -> float:
+    """Roughly how long the briefest estimate takes."""
+    return FEWEST_BATCHES * LANES * SLOWNESS[policy] * _scenario_seconds(instance)
+
+
+def batch_size(instance: Instance, clock: Clock, slowness: float = 1) -> int:
+    """As many scenarios as take a moment, or fewer if the clock does not allow it."""
+    effort = len(instance.tasks) + len(instance.graph.forward.waits) // 16
+    size = min(_BATCH_SCENARIOS, _BATCH_FACTORS / effort) / slowness
+    if clock.is_limited:
+        size = min(size, clock.left / _scenario_seconds(instance) / slowness)
+    return max(1, int(size / LANES)) * LANES
+
+
+def _scenario_seconds(instance: Instance) -> float:
+    count, began = LANES * max(1, 256 // len(instance.tasks)), now()
+    sample = Sample(instance.graph, Drawn(instance, count, 0, np.float64))
+    means = np.ones(len(instance.tasks))
+    sample.values(means[None])
+    sample.gradient(means)
+    return (now() - began) / count
