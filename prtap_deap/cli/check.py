@@ -16,6 +16,7 @@ _MOST_SHOWN = 30
 def check(**options: Any) -> None:
     """Show how a file is read, without solving."""
     from prtap_deap.cli.display import print_facts, print_table
+    from prtap_deap.model.errors import quoted
     from prtap_deap.model.text import counted
 
     reading = shared.read_file(options["instance"], options)
@@ -34,9 +35,11 @@ def check(**options: Any) -> None:
     shown = path if len(path) <= _MOST_SHOWN else [*path[:10], "…", *path[-10:]]
     length = f"{facts['longest_path']:g} {facts['unit'] or ''}".strip()
     summary = {"Instance": str(reading.instance)}
+    if workers := reading.instance.workers:
+        summary["Workers"] = quoted(workers, _MOST_SHOWN)
     if facts["milestones"] or facts["lags"]:
         kinds = counted(facts["milestones"], "milestone"), counted(facts["lags"], "lag")
-        summary["Among them"] = ", ".join(kinds)
+        summary["Includes"] = ", ".join(kinds)
     summary["Longest path"] = f"{length} at the least mean times: {' > '.join(shown)}"
     if facts["notes"]:
         summary["Notes"] = "; ".join(facts["notes"])

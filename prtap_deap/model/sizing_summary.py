@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 from prtap_deap.model.errors import quoted
 from prtap_deap.model.summary import sampled_chance
-from prtap_deap.model.text import number, printable
+from prtap_deap.model.text import in_step_with, number, printable
 
 if TYPE_CHECKING:
-    from prtap_deap.model.sizing import Change, CrewOutcome, Sizing
+    from prtap_deap.model.sizing import CrewOutcome, Sizing
 
 Rows = list[list[str]]  # the first is the header
 
@@ -70,26 +70,22 @@ def change_rows(sizing: "Sizing") -> Rows:
     today = sizing.crews[0]
     rows = [["Worker", "Today", "One more saves", "One fewer costs"]]
     for change in sizing.changes:
+        loss = _difference(change.one_fewer, sizing)
+        if change.stranded:
+            loss = f"cannot be spared: nobody else can do {quoted(change.stranded, most=1)}"
         count = str(today.headcount[change.worker])
-        more = _difference(today, change.one_more, today)
-        rows.append([change.worker, count, more, _loss(change, today)])
+        rows.append([change.worker, count, _difference(change.one_more, sizing), loss])
     return rows
 
 
-def _loss(change: "Change", today: "CrewOutcome") -> str:
-    if change.stranded:
-        return f"the job: nobody else can do {quoted(change.stranded, most=1)}"
-    return _difference(change.one_fewer, today, today)
-
-
-def _difference(
-    slower: "CrewOutcome | None", faster: "CrewOutcome | None", today: "CrewOutcome"
-) -> str:
-    if slower is None or faster is None:
+def _difference(crew: "CrewOutcome | None", sizing: "Sizing") -> str:
+    """From today's crew."""
+    if crew is None:
         return "not tried"
-    time = slower.expected_makespan - faster.expected_makespan
-    decimals = len(number(today.expected_makespan).partition(".")[2])
-    return f"{time:.{decimals}f} ({time / (today.expected_makespan or 1):.1%})"
+    today = sizing.crews[0].expected_makespan
+    time = abs(crew.expected_makespan - today)
+    text = f"{in_step_with(time, today)} ({time / (today or 1):.1%})"
+    return f"{text}; on time: {_on_time(crew, sizing)}" if sizing.deadline else text
 
 
 def _share_saved(before: "CrewOutcome", crew: "CrewOutcome") -> float:

@@ -71,7 +71,8 @@ def _comparisons(result: "Result") -> dict[str, str]:
             f"{label} {_score(result.start, result)}; {what} changed: {changed}"
         )
     if other := result.alternative:
-        facts["Advice"] = f"a simple queue is {comparative(other.gain)}; try --policy queue"
+        rival = "a simple queue is" if other.policy == "queue" else "simple lists are"
+        facts["Advice"] = f"{rival} {comparative(other.gain)}; try --policy {other.policy}"
     return facts
 
 

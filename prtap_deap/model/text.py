@@ -20,6 +20,12 @@ def number(value: float, digits: int = 4) -> str:
     return f"{value:.{max(0, digits - 1 - magnitude)}f}"
 
 
+def in_step_with(value: float, reference: float) -> str:
+    """With as many decimals as `number` gives the reference."""
+    decimals = len(number(reference).partition(".")[2])
+    return f"{value:.{decimals}f}"
+
+
 def at_most(share: float) -> str:
     """A share as a percentage, rounded up: 0.00% would read as a proof."""
     return f"{max(math.ceil(round(share * 10_000, 6)), 1) / 100:.2f}%"

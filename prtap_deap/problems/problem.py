@@ -43,6 +43,7 @@ class Problem(ABC):
     bound: Bound
     is_exact: bool  # whether every plan can be valued exactly
     needs_repair: bool  # whether some permutations are illegal
+    has_rival = False  # whether `rival` is worth a try
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.encoding = instance, instance.encoding
@@ -132,10 +133,6 @@ class Problem(ABC):
     def baseline(self) -> AnyPlan | None:
         """What a simple rule would plan, to show the gain over it."""
         return None
-
-    @property
-    def has_rival(self) -> bool:
-        return False
 
     def rival(self, clock: Clock) -> AnyPlan:
         """A simple plan under another policy, which the user should hear of if it is better."""

@@ -20,12 +20,15 @@ class CrewGantt:
         self.result, self._busy = result, result.utilisation
         busiest = set(sorted(result.sequences, key=lambda w: -self._busy[w])[:_MOST_ROWS])
         self.workers = [worker for worker in result.sequences if worker in busiest]
-        row = min(_TALLEST_ROW, max(_LOWEST_ROW, _USUAL_HEIGHT / len(self.workers)))
-        self.height = 60 + row * len(self.workers)
+        self._rows: list[str | None] = [*self.workers]
+        if any(task.mean_time and not task.worker for task in result.tasks):
+            self._rows.append(None)  # for the tasks that need nobody
+        row = min(_TALLEST_ROW, max(_LOWEST_ROW, _USUAL_HEIGHT / len(self._rows)))
+        self.height = 60 + row * len(self._rows)
 
     def draw(self, ax: Axes) -> None:
         result, shading = self.result, Shading(self.result)
-        rows: dict[str | None, int] = {worker: row for row, worker in enumerate(self.workers)}
+        rows = {worker: row for row, worker in enumerate(self._rows)}
         tasks = [task for task in result.tasks if task.worker in rows]
         span = max(task.mean_finish for task in result.tasks) or 1
         bars = PolyCollection(
@@ -41,11 +44,12 @@ class CrewGantt:
                 middle = task.mean_start + task.mean_time / 2, rows[task.worker]
                 ax.add_artist(BoxedLabel(middle, (task.mean_time, _BAR), task.task, style.INK))
         keys = shading.key() | style.deadline_line(ax, result.deadline)
-        part = f"; the {len(rows)} busiest of {len(result.sequences):,} workers"
+        part = f"; the {len(self.workers)} busiest of {len(result.sequences):,} workers"
         label = "Time" + wording.unit(result, " in ")
-        style.frame(ax, label + part if len(rows) < len(result.sequences) else label)
+        style.frame(ax, label + part if len(self.workers) < len(result.sequences) else label)
         ax.set_xlim(left=0)
-        style.name_rows(ax, self.workers, [f"{self._busy[w]:.0%} busy" for w in self.workers])
+        busy = [f"{self._busy[worker]:.0%} busy" if worker else "" for worker in self._rows]
+        style.name_rows(ax, [worker or "(nobody)" for worker in self._rows], busy)
         style.legend(ax, keys)
 
 

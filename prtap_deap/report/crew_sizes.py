@@ -5,7 +5,6 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from prtap_deap.model.sizing import CrewOutcome, Sizing
-from prtap_deap.model.text import number
 from prtap_deap.report import style, wording
 from prtap_deap.report.labels import FONT_SIZE
 
@@ -54,6 +53,7 @@ class Changes:
         self.height = 60 + 18 * len(self.rows)
 
     def draw(self, ax: Axes) -> None:
+        today = self.sizing.crews[0]
         keys: dict[str, Artist] = {}
         sides = {
             "with one more": (style.BLUE, [change.one_more for change in self.rows]),
@@ -62,7 +62,7 @@ class Changes:
         for label, (color, crews) in sides.items():
             shifts = list(map(self._shift, crews))
             bars = ax.barh(range(len(shifts)), shifts, height=0.6, color=color)
-            labels = [number(abs(shift), 3) if shift else "" for shift in shifts]
+            labels = [wording.time(abs(shift), today) if shift else "" for shift in shifts]
             ax.bar_label(bars, labels, padding=3, size=FONT_SIZE - 1, color=style.GREY)
             keys[label] = bars.patches[0]
         ax.axvline(0, color=style.GREY, linewidth=0.6)

@@ -39,7 +39,7 @@ class Gantt:
         )
         keys = shading.key()
         if self.result.scenarios:
-            keys["finish in 8 of 10 cases"] = self._draw_ranges(ax)
+            keys["finish, P10 to P90"] = self._draw_ranges(ax)
         keys |= style.deadline_line(ax, self.result.deadline)
         part = f"; the {len(tasks)} most critical of {len(self.result.tasks):,} tasks"
         label = "Time" + wording.unit(self.result, " in ")

@@ -5,9 +5,9 @@ import math
 from prtap_deap.evaluation.objectives import Percentile
 from prtap_deap.model import Result
 from prtap_deap.model.result import TaskOutcome
-from prtap_deap.model.sizing import Sizing
+from prtap_deap.model.sizing import CrewOutcome, Sizing
 from prtap_deap.model.summary import chance
-from prtap_deap.model.text import number
+from prtap_deap.model.text import in_step_with, number
 from prtap_deap.model.units import NAMES
 
 
@@ -40,10 +40,9 @@ def score(value: float, error: float, result: Result) -> str:
     return chance(value, result) if result.objective == "deadline" else estimate(value, error)
 
 
-def time(value: float, result: Result) -> str:
+def time(value: float, result: Result | CrewOutcome) -> str:
     """With as many decimals as the expected finish has, so that a column lines up."""
-    decimals = len(number(result.expected_makespan).partition(".")[2])
-    return f"{value:.{decimals}f}"
+    return in_step_with(value, result.expected_makespan)
 
 
 def unit(result: Result | Sizing, before: str = " ") -> str:
@@ -52,8 +51,8 @@ def unit(result: Result | Sizing, before: str = " ") -> str:
 
 def doer(task: TaskOutcome, most: int = 1) -> str:
     """Who does a task. Where that varies, the likeliest people, and how often."""
-    if len(task.done_by) < 2:
-        return "".join(task.done_by)
     likeliest = list(task.done_by.items())[:most]
+    if not likeliest or likeliest[0][1] >= 0.995:
+        return next(iter(task.done_by), "")
     shown = likeliest[:1] + [(worker, share) for worker, share in likeliest[1:] if share >= 0.05]
     return ", ".join(f"{worker} {share:.0%}" for worker, share in shown)

@@ -68,11 +68,14 @@ def test_a_queue_beats_what_no_lists_can_so_its_bound_is_its_own():
     assert queue.alternative is None
 
 
-def test_no_queue_is_advised_where_lists_win_or_times_are_fixed():
+def test_lists_are_advised_where_a_worker_should_wait_and_no_queue_with_fixed_times():
     """A queue would start the idle task at once, although its worker is needed a moment later."""
     times = [[None, 10, 5, None], [1, None, None, 10]]
     instance = prtap.Instance(times, [(0, 1), (1, 3)], distribution="lognormal", cv=0.1)
     assert prtap.solve(instance, seed=1).alternative is None
+    queue = prtap.solve(instance, BRIEF, seed=1, policy="queue")
+    assert queue.alternative.gain == pytest.approx(1 - 21 / 25, abs=0.01)
+    assert "try --policy lists" in queue.summary()["Advice"]
     assert prtap.solve(prtap.Instance(np.ones((2, 5)), distribution="fixed")).alternative is None
 
 

@@ -143,7 +143,9 @@ class _Matcher:
                 way_out = "; --tasks-per-worker many allows that" if finder is self._workers else ""
                 raise InputError(cause + way_out)
         except InputError as error:
-            self.problems.append(column.fault(row, error))
+            is_stranger = finder is self._workers and not finder.matches(cell)
+            hint = " (is a --crew option missing?)" if is_stranger and " #" in cell else ""
+            self.problems.append(column.fault(row, f"{error}{hint}"))
             return None
         return position
 

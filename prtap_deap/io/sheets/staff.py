@@ -9,6 +9,7 @@ import numpy as np
 from prtap_deap.io.sheets.content import is_flags, is_yes
 from prtap_deap.io.sheets.layout import Layout, Role, ambiguity
 from prtap_deap.io.sheets.names import is_quoted, loose, name_faults, name_of, split_headcount
+from prtap_deap.io.sheets.rows import label_of
 from prtap_deap.io.sheets.words import is_blank, is_word, words
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.model import InputError
@@ -16,7 +17,6 @@ from prtap_deap.model.arrays import Floats
 from prtap_deap.model.crew import NO_CREW
 from prtap_deap.model.errors import quoted, raise_if
 from prtap_deap.model.limits import check_size
-from prtap_deap.model.text import counted
 
 _SEVERAL = re.compile(r"[,;/&+\n、，；|]| and |^\d+ +\D")
 _SHARE = re.compile(r"\s*\[\s*([\d.,]+)\s*%?\s*\]$")
@@ -67,9 +67,10 @@ def by_duration(
             _check_alternatives(layout, resources, staff.table)
     else:
         staff = Staff({}, np.empty((0, len(means))), means)
-    unnamed = sum(staff.nobody[row] < np.inf for row in working if owners[row] == row)
+    unnamed = [row for row in working if owners[row] == row and staff.nobody[row] < np.inf]
     if staff.headcount and unnamed:
-        layout.notes.append(f"nobody is named for {counted(unnamed, 'task')}, so nobody is needed")
+        labels = quoted((label_of(layout, row)[:60] for row in unnamed), most=3)
+        layout.notes.append(f"nobody is named for {labels}, so nobody is needed")
     elif not (staff.headcount or layout.options.crew):
         layout.notes.append(NO_CREW)
     return staff

@@ -88,13 +88,6 @@ class ListsProblem(Problem):
     def baseline(self) -> Plan | None:
         return self.encoding.decode(heft(self.job)) if self.job.needs_worker.any() else None
 
-    @property
-    def has_rival(self) -> bool:
-        """With fixed times, lists can do whatever a queue would."""
-        instance = self.instance
-        is_random = instance.distribution.family != "fixed"
-        return is_random and 0 < instance.able.sum() <= MAX_QUEUE_PAIRS
-
     def rival(self, clock: Clock) -> Queue:
         return simple_queue(self.instance, self.objective, self.seed, clock)
 
@@ -125,6 +118,8 @@ class ListsProblem(Problem):
         has_formula = family == "exponential" and isinstance(self.objective, Mean)
         is_whole = self.instance.distribution.cases is not None
         self.is_exact = family == "fixed" or is_whole or (has_formula and is_small)
+        # With fixed times, lists can do whatever a queue would.
+        self.has_rival = family != "fixed" and 0 < self.instance.able.sum() <= MAX_QUEUE_PAIRS
         self.bound = ListsBound(self.instance, self.objective, self.seed, self.is_exact)
 
     def _keys(self, plans: Ints) -> list[bytes]:

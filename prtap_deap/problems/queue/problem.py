@@ -5,15 +5,19 @@ from functools import cached_property
 
 import numpy as np
 
+from prtap_deap.evaluation.clock import Clock
 from prtap_deap.evaluation.handout import Routing, Rules
 from prtap_deap.evaluation.kernels import LANES
 from prtap_deap.evaluation.queues import makespans_of, routing_of, rules_of
 from prtap_deap.evaluation.scenarios import Scenarios
 from prtap_deap.model.arrays import Floats, Ints, Reals
-from prtap_deap.model.encoding import Permutation
+from prtap_deap.model.encoding import Lists, Permutation
+from prtap_deap.model.plan import Plan
 from prtap_deap.model.queue import Queue
 from prtap_deap.problems.crew.bound import CrewBound
+from prtap_deap.problems.crew.job import job_of
 from prtap_deap.problems.crew.simple_queue import simple_queue
+from prtap_deap.problems.lists.heft import heft
 from prtap_deap.problems.problem import Problem
 from prtap_deap.problems.pruning import Pruning
 from prtap_deap.problems.queue.enumeration import all_queues, queue_choices
@@ -26,6 +30,7 @@ class QueueProblem(Problem):
     needs_repair = False
     least_progress = 2e-3
     is_rugged = True
+    has_rival = True
     closing_share = 0.1
 
     @cached_property
@@ -48,6 +53,12 @@ class QueueProblem(Problem):
 
     def baseline(self) -> Queue:
         return self._simple_queue
+
+    def rival(self, clock: Clock) -> Plan:
+        """The HEFT lists. They can keep a worker waiting for a task, which no queue can."""
+        tasks, workers = len(self.instance.tasks), len(self.instance.workers)
+        unstaffed = frozenset(np.flatnonzero(~self.instance.needs_worker).tolist())
+        return Lists(tasks, workers, unstaffed).decode(heft(job_of(self.instance)))
 
     def aligned(self, plan: Queue, start: Queue) -> Queue:
         return plan  # a queue gives nobody a task of their own
