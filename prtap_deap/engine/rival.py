@@ -10,7 +10,7 @@ from prtap_deap.problems.problem import Problem
 
 _WORTH_TELLING = 0.001  # of the objective's value
 _USUAL_SHARE, _MOST_SHARE = 0.02, 0.25  # of a time limit
-_AMPLE = 12  # times as long as the briefest trial
+_AMPLE = 40  # times as long as the briefest trial
 
 
 def rival_seconds(problem: Problem, time_limit: float | None) -> float | None:
@@ -19,7 +19,7 @@ def rival_seconds(problem: Problem, time_limit: float | None) -> float | None:
         return 0.0
     if time_limit is None:
         return None
-    least = least_seconds(problem.instance, "queue")
+    least = least_seconds(problem.instance)
     if least > _MOST_SHARE * time_limit:
         return 0.0
     return min(max(least, _USUAL_SHARE * time_limit), _AMPLE * least)

@@ -4,6 +4,7 @@ import numpy as np
 
 from prtap_deap.evaluation.clock import Clock, now
 from prtap_deap.evaluation.kernels import LANES
+from prtap_deap.evaluation.queues import FEWEST_SCENARIOS
 from prtap_deap.evaluation.sample import Sample
 from prtap_deap.evaluation.scenarios import Drawn
 from prtap_deap.model import Instance
@@ -18,9 +19,10 @@ def estimate_seconds(instance: Instance) -> float:
     return BATCHES * batch_size(instance, Clock()) * _scenario_seconds(instance)
 
 
-def least_seconds(instance: Instance, policy: str) -> float:
-    """Roughly how long the briefest estimate takes."""
-    return FEWEST_BATCHES * LANES * SLOWNESS[policy] * _scenario_seconds(instance)
+def least_seconds(instance: Instance) -> float:
+    """Roughly how long the briefest estimate of a queue takes, with the drawing of whole blocks."""
+    played = FEWEST_SCENARIOS * SLOWNESS["queue"]
+    return FEWEST_BATCHES * (LANES + played) * _scenario_seconds(instance)
 
 
 def batch_size(instance: Instance, clock: Clock, slowness: float = 1) -> int:
@@ -29,6 +31,8 @@ def batch_size(instance: Instance, clock: Clock, slowness: float = 1) -> int:
     size = min(_BATCH_SCENARIOS, _BATCH_FACTORS / effort) / slowness
     if clock.is_limited:
         size = min(size, clock.left / _scenario_seconds(instance) / slowness)
+    if slowness > 1 and size < LANES:
+        return max(FEWEST_SCENARIOS, int(size))
     return max(1, int(size / LANES)) * LANES
 
 

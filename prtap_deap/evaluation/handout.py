@@ -115,7 +115,10 @@ def play(routing: Routing, rules: Rules, shop: Shop, factors: Floats) -> float:
                         routing, rules, shop, factors, later, now, running, low, high
                     )
         for word in range(low, high + 1):
-            running = _hand_out(rules, shop, factors, word, freed, now, running)
+            if shop.new[word] or (freed and shop.ready[word]):
+                running = _hand_out(rules, shop, factors, word, freed, now, running)
+                while freed and shop.is_busy[shop.freed[freed - 1]]:
+                    freed -= 1
         if not running:
             return now
         while low < high and not shop.ready[low]:

@@ -1,5 +1,7 @@
 """Simulate a queue on a set of scenarios."""
 
+from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,8 @@ from prtap_deap.model.arrays import Floats, Ints, Reals
 from prtap_deap.model.queue import Queue
 
 _SWEEPS = 100  # playing a queue takes about as long as sweeping a network so many times
+_PARTS = 16  # of a chunk, so that even one keeps the cores busy
+FEWEST_SCENARIOS = 16  # a queue is played one at a time, so it need not fill a block
 
 
 class History(NamedTuple):
@@ -49,29 +53,27 @@ def makespans_of(routing: Routing, rules: Rules, scenarios: Scenarios | None) ->
     if scenarios is None:
         return _simulate(routing, rules, np.ones((1, len(routing.links))))
 
-    def of_chunk(factors: Reals, _: slice) -> Floats:
-        blocks = parallel_map(
-            lambda block: _simulate(routing, rules, by_scenario(block)),
-            list(factors),
-            work=_SWEEPS * factors.size,
-        )
-        return np.concatenate(blocks)
+    def of_chunk(factors: Reals, lanes: slice) -> list[Floats]:
+        rows = by_scenario(factors)[: scenarios.count - lanes.start]
+        parts = np.array_split(rows, _PARTS)
+        return parallel_map(partial(_simulate, routing, rules), parts, work=_SWEEPS * rows.size)
 
-    return np.concatenate(scenarios.over_chunks(of_chunk, _SWEEPS))[: scenarios.count]
+    return np.concatenate([*chain(*scenarios.over_chunks(of_chunk, _SWEEPS))])
 
 
 def history_of(routing: Routing, rules: Rules, scenarios: Scenarios | None) -> History:
     """Scenarios as in `makespans_of`."""
     if scenarios is None:
         return History(*_record(routing, rules, np.ones((1, len(routing.links)))))
-    chunks = scenarios.over_chunks(
-        lambda factors, _: _record(routing, rules, by_scenario(factors)), _SWEEPS
-    )
-    return History(*(np.hstack(part)[:, : scenarios.count] for part in zip(*chunks, strict=True)))
+
+    def of_chunk(factors: Reals, lanes: slice) -> tuple[Floats, Floats, Floats, Ints]:
+        return _record(routing, rules, by_scenario(factors)[: scenarios.count - lanes.start])
+
+    return History(*map(np.hstack, zip(*scenarios.over_chunks(of_chunk, _SWEEPS), strict=True)))
 
 
 def by_scenario(factors: Reals) -> Floats:
-    """One or more blocks as a row for each scenario."""
+    """A chunk as a row for each scenario."""
     rows = np.ascontiguousarray(factors.swapaxes(-1, -2), dtype=float)
     return rows.reshape(-1, factors.shape[-2])
 

@@ -8,7 +8,7 @@ from prtap_deap.evaluation.clock import Clock
 from prtap_deap.evaluation.fixed import finishes
 from prtap_deap.evaluation.handout import Rules
 from prtap_deap.evaluation.objectives import Objective
-from prtap_deap.evaluation.queues import makespans_of, queue_of, routing_of
+from prtap_deap.evaluation.queues import FEWEST_SCENARIOS, makespans_of, queue_of, routing_of
 from prtap_deap.evaluation.scenarios import fresh
 from prtap_deap.evaluation.seeds import Purpose, derive
 from prtap_deap.model import Instance
@@ -38,7 +38,7 @@ def simple_queue(instance: Instance, objective: Objective, seed: int, clock: Clo
     """The rule at its best tolerance, of as many as the clock allows."""
     scenarios = None
     if instance.distribution.family != "fixed":
-        count = int(np.clip(_FACTORS // len(instance.tasks), 128, 2048))
+        count = int(np.clip(_FACTORS // len(instance.tasks), FEWEST_SCENARIOS, 2048))
         scenarios = fresh(instance, count, derive(seed, Purpose.SIMPLE_QUEUE))
     routing = routing_of(instance)
     tried: dict[int, tuple[float, Rules]] = {}  # by the number of pairs, which tells rules apart

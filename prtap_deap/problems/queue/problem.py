@@ -7,8 +7,7 @@ import numpy as np
 
 from prtap_deap.evaluation.clock import Clock
 from prtap_deap.evaluation.handout import Routing, Rules
-from prtap_deap.evaluation.kernels import LANES
-from prtap_deap.evaluation.queues import makespans_of, routing_of, rules_of
+from prtap_deap.evaluation.queues import FEWEST_SCENARIOS, makespans_of, routing_of, rules_of
 from prtap_deap.evaluation.scenarios import Scenarios
 from prtap_deap.model.arrays import Floats, Ints, Reals
 from prtap_deap.model.encoding import Lists, Permutation
@@ -43,7 +42,7 @@ class QueueProblem(Problem):
     def affordable(self, scenarios: int) -> int:
         """Here the local search does the work, and fitness only compares its outcomes."""
         factors = min(_MOST_FACTORS, _FACTORS_A_SECOND * self.seconds)
-        return min(scenarios, max(2, int(factors / len(self.instance.tasks) / LANES)) * LANES)
+        return min(scenarios, max(2 * FEWEST_SCENARIOS, int(factors / len(self.instance.tasks))))
 
     def identity(self, plan: Sequence[int]) -> tuple[int, ...]:
         return tuple(self._canonical(plan).tolist())
