@@ -24,7 +24,7 @@ from prtap_deap.model.assignment import NamedPlan
 from prtap_deap.model.errors import check_optional_time
 from prtap_deap.model.numbering import assumptions, plan_of
 from prtap_deap.model.plan import AnyPlan
-from prtap_deap.model.result import PROOF_TOLERANCE, Outcome
+from prtap_deap.model.result import PROOF_TOLERANCE, Alternative, Outcome
 from prtap_deap.problems.bound import LowerBound, has_bound
 from prtap_deap.version import RELEASE
 
@@ -100,13 +100,7 @@ class Run:
         clock = Clock.lasting(max(left, _LEAST_SECONDS))
         if start:
             plan = self._against_start(plan, start, approves, clock.share(0.3))
-        alternative = None
-        if (
-            "strategy" in self.settings
-            and self._rival_seconds != 0
-            and not self.interrupted.is_set()
-        ):
-            alternative = try_rival(problem, plan, Clock.lasting(self._rival_seconds))
+        alternative = self._alternative(plan)
         tasks, work = timetable(instance, plan, self.seed, clock.share(0.05))
         baseline = problem.baseline()
         plans = list(dict.fromkeys(each for each in (plan, start, baseline) if each))
@@ -142,6 +136,12 @@ class Run:
             versions=dict(versions()),
             logbook=logbook,
         )
+
+    def _alternative(self, plan: AnyPlan) -> Alternative | None:
+        was_searched = "strategy" in self.settings and not self.interrupted.is_set()
+        if not was_searched or self._rival_seconds == 0:
+            return None
+        return try_rival(self.problem, plan, Clock.lasting(self._rival_seconds))
 
     def _against_start(
         self, plan: AnyPlan, start: AnyPlan, approves: Callable[[AnyPlan], bool], clock: Clock

@@ -13,6 +13,7 @@ from prtap_deap.engine.sizing.crews import Headcount, Trades, carried
 from prtap_deap.engine.toolbox import Toolbox
 from prtap_deap.evaluation.clock import Clock
 from prtap_deap.evaluation.estimate import percentiles
+from prtap_deap.evaluation.kernels import LANES
 from prtap_deap.evaluation.objectives import Mean, is_late
 from prtap_deap.evaluation.queues import makespans_of, routing_of
 from prtap_deap.evaluation.scenarios import Scenarios, fresh
@@ -37,10 +38,11 @@ _SEARCH_SHARE = 0.25  # of a crew's seconds, for each policy
 _TIE = 0.001  # of the expected finish; lists are then the simpler way to work
 _FACTORS_A_SECOND = 2**21  # of a crew's seconds, to value it on
 _MOST_FACTORS, _SCREENING_FACTORS = 2**21, 2**15
+_MOST_BLOCKS = 256
 
 
 class OutOfTime(Exception):
-    pass
+    """The time limit or Ctrl-C has ended the study."""
 
 
 @dataclass(frozen=True)
@@ -128,19 +130,16 @@ class Study:
         for policy in self._policies(crew):
             instance, start = crew.with_policy(policy), None
             if neighbour and policy in neighbour.plans:
-                named = carried(
-                    neighbour.plans[policy], neighbour.outcome.headcount, headcount, crew
-                )
-                start = plan_of(named, instance)
+                before, was = neighbour.plans[policy], neighbour.outcome.headcount
+                start = plan_of(carried(before, was, headcount, crew), instance)
             plans[policy] = self._best_plan(instance, start, _SEARCH_SHARE * seconds)
         if self._planned > 1 and self._clock.is_interrupted:
             raise OutOfTime  # a search that was cut short would make this crew look bad
         outcome = self._outcome(headcount, self._better(list(plans.values()), crew), crew)
         if self._progress:
             self._progress(outcome)
-        return Planned(
-            outcome, {policy: assignment_of(each, crew) for policy, each in plans.items()}
-        )
+        named = {policy: assignment_of(each, crew) for policy, each in plans.items()}
+        return Planned(outcome, named)
 
     def _policies(self, crew: Instance) -> list[str]:
         if self.question.policy:
@@ -180,7 +179,7 @@ class Study:
     def _draw(self, factors: float, purpose: Purpose) -> Scenarios | None:
         if self._job.distribution.family == "fixed":
             return None
-        count = int(np.clip(factors / len(self._job.tasks) / 128, 1, 256)) * 128
+        count = int(np.clip(factors / len(self._job.tasks) / LANES, 1, _MOST_BLOCKS)) * LANES
         return fresh(self._job, count, derive(self._seed, purpose))
 
     def _check_clock(self) -> None:
