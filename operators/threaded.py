@@ -10,6 +10,8 @@ from prtap_deap.operators.individual import Individual
 Work = Callable[[], None]
 Operator = Callable[..., tuple[Individual]]
 
+WORK_SHARE = 0.85  # of the time that is left; the rest is for scoring the outcome
+
 # By identity, since a user's decorator would copy an attribute, and then be bypassed.
 _PREPARATIONS: dict[Operator, Callable[..., Work]] = {}
 

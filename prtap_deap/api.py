@@ -148,7 +148,8 @@ def solve(
     search = registry.configure(strategy, parameters)
     if not instance.needs_worker.any():
         search = only_plan
-    with running(toolbox, Request(seed, time_limit, objective, deadline, bound)) as run:
+    request = Request(seed, time_limit, objective, deadline, bound)
+    with running(toolbox, request, tries_rival=True) as run:
         first = None if start is None else run.plan_of(start)
         for alias, choice in (operators or {}).items():
             run.toolbox.plug_in(alias, choice)
@@ -183,7 +184,8 @@ def evaluate(
     """Value a given plan, and bound how much better any plan could be. Arguments as in `solve`."""
     policy = policy or policy_of(assignment)
     toolbox = make_toolbox(checked(instance).with_options(tasks_per_worker, policy))
-    with running(toolbox, Request(seed, time_limit, objective, deadline, bound)) as run:
+    request = Request(seed, time_limit, objective, deadline, bound)
+    with running(toolbox, request, tries_rival=False) as run:
         plan = run.plan_of(assignment)
         run.prepare_bound(share=0.8)
         if run.wants_bound and run.problem.is_exact:

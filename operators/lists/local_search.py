@@ -11,14 +11,13 @@ from prtap_deap.model.arrays import Ints
 from prtap_deap.model.errors import check_count, check_optional_time
 from prtap_deap.operators.individual import Individual
 from prtap_deap.operators.kinds import fits
-from prtap_deap.operators.threaded import Work, threaded
+from prtap_deap.operators.threaded import WORK_SHARE, Work, threaded
 from prtap_deap.problems.lists.annealing import Annealing
 from prtap_deap.problems.lists.problem import ListsProblem
 from prtap_deap.problems.lists.tabu import tabu_steps
 
 _TASK_STEPS_AT_ONCE = 2_000_000  # some hundredths of a second between looks at the clock
 _TASK_STEPS_IN_A_SECOND = 40_000_000
-_SHARE = 0.85  # of the time that is left; the rest is for scoring the outcome
 _PASS = 400  # a usual pass costs each task as much as so many scenarios
 _WORK_IN_A_SECOND = 1e8  # task-scenarios, roughly
 
@@ -76,7 +75,7 @@ def _walk(
     current, best, least = np.array(individual), np.array(individual), math.inf
     is_fixed = problem.instance.distribution.family == "fixed"
     floor = problem.bound.floor * (1 + 1e-9) if is_fixed else 0.0
-    at_once, clock = max(1, _TASK_STEPS_AT_ONCE // len(individual)), problem.clock.share(_SHARE)
+    at_once, clock = max(1, _TASK_STEPS_AT_ONCE // len(individual)), problem.clock.share(WORK_SHARE)
     while steps > 0 and least > floor and not clock.expired:
         now = min(steps, at_once)
         least = tabu_steps(problem.job, current, best, least, floor, now, work_penalty, state)
@@ -90,7 +89,7 @@ def _annealing(individual: Individual, problem: ListsProblem, work: float) -> Wo
 
     def anneal() -> None:
         plan = np.array(individual)
-        annealing.run(plan, problem.clock.share(_SHARE))
+        annealing.run(plan, problem.clock.share(WORK_SHARE))
         individual[:] = plan.tolist()
 
     return anneal

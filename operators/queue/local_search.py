@@ -4,11 +4,10 @@ from prtap_deap.model.errors import check_count, check_optional_time
 from prtap_deap.operators.individual import Individual
 from prtap_deap.operators.kinds import fits
 from prtap_deap.operators.queue.mutation import critical_queue_mutation
-from prtap_deap.operators.threaded import Work, threaded
+from prtap_deap.operators.threaded import WORK_SHARE, Work, threaded
 from prtap_deap.problems.queue.evolution import STEP_COST, Evolution
 from prtap_deap.problems.queue.problem import QueueProblem
 
-_SHARE = 0.85  # of the time that is left; the rest is for scoring the outcome
 _WORK_IN_A_SECOND = 8e6  # task-scenarios, roughly
 _UNTIMED_SECONDS = 0.4
 _FEWEST_STEPS, _MOST_STEPS = 20, 1200
@@ -45,6 +44,6 @@ def evolution_strategy(
     evolution = Evolution(evaluator, evaluator.encoding.decode(individual), steps)
 
     def evolve() -> None:
-        individual[:] = evaluator.encoding.encode(evolution.run(clock.share(_SHARE)))
+        individual[:] = evaluator.encoding.encode(evolution.run(clock.share(WORK_SHARE)))
 
     return evolve

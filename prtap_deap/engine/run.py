@@ -44,19 +44,21 @@ class Request:
 
 
 @contextmanager
-def running(toolbox: Toolbox, request: Request) -> Iterator["Run"]:
+def running(toolbox: Toolbox, request: Request, tries_rival: bool) -> Iterator["Run"]:
     """A seeded run on a copy of the toolbox, which is afterwards as good as new."""
     seed = checked_seed(request.seed)
     check_optional_time("the time limit", request.time_limit)
     with seeded(seed), catching_interrupt() as interrupted:
         try:
-            yield Run(toolbox.copy(), request, seed, interrupted)
+            yield Run(toolbox.copy(), request, seed, interrupted, tries_rival)
         finally:
             toolbox.evaluator.reset()
 
 
 class Run:
-    def __init__(self, toolbox: Toolbox, request: Request, seed: int, interrupted: Event) -> None:
+    def __init__(
+        self, toolbox: Toolbox, request: Request, seed: int, interrupted: Event, tries_rival: bool
+    ) -> None:
         self.began, self.clock = now(), Clock.lasting(request.time_limit, interrupted)
         self.toolbox, self.problem, self.instance = toolbox, toolbox.evaluator, toolbox.instance
         self.seed, self.deadline, self.interrupted = seed, request.deadline, interrupted
@@ -67,7 +69,7 @@ class Run:
             "objective": self.objective.name,
         }
         self.notes: list[str] = []
-        self._rival_seconds = rival_seconds(self.problem, request.time_limit)
+        self._rival_seconds = rival_seconds(self.problem, request.time_limit) if tries_rival else 0
         closing = self._rival_seconds or 0.0
         if request.time_limit:
             most = self.problem.closing_share * request.time_limit
@@ -138,8 +140,7 @@ class Run:
         )
 
     def _alternative(self, plan: AnyPlan) -> Alternative | None:
-        was_searched = "strategy" in self.settings and not self.interrupted.is_set()
-        if not was_searched or self._rival_seconds == 0:
+        if self._rival_seconds == 0 or self.interrupted.is_set():
             return None
         return try_rival(self.problem, plan, Clock.lasting(self._rival_seconds))
 

@@ -85,7 +85,7 @@ class Estimate:
             objective_value=value[0],
             objective_error=value[1],
             percentiles=percentiles(makespans),
-            on_time_probability=deadline and float((~is_late(makespans, deadline)).mean()),
+            on_time_probability=share_on_time(makespans, deadline),
             scenarios=0 if self._is_fixed else len(makespans),
         )
 
@@ -115,3 +115,7 @@ def is_clearly_better(
 
 def percentiles(makespans: Floats) -> dict[str, float]:
     return {f"P{level}": quantile(makespans, level / 100) for level in _PERCENTILES}
+
+
+def share_on_time(makespans: Floats, deadline: float | None) -> float | None:
+    return deadline and float((~is_late(makespans, deadline)).mean())

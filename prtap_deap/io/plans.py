@@ -60,9 +60,9 @@ def _json_plan(data: Any, instance: Instance, path: StrPath) -> Assignment:
     staffed = [row for row in rows if isinstance(row, dict) and row.get("worker") is not None]
     written = {str(row.get("task")): row["worker"] for row in staffed}
     with located(path):
-        if written == listed and listed.others is None:
-            listed = assignment_of(lists_of(listed, instance), instance)
         if written == listed:
+            if listed.others is None:
+                listed = assignment_of(lists_of(listed, instance), instance)
             _promote(listed, assigned)
         elif written != assigned:
             raise_if(_disagreements(listed, assigned))
@@ -132,7 +132,7 @@ def _columns(pairs: list[tuple[Any, Any]], place: str, is_ordered: bool) -> Plan
         cells = [quote(str(pair[side])) for pair in pairs]
         return Column("", cells, lambda index: f"{place}, task {pairs[index][0]!r:.80}")
 
-    return PlanColumns(column(0), column(1), list(range(len(pairs))) if is_ordered else None)
+    return PlanColumns(column(0), column(1), is_in_order=is_ordered)
 
 
 def _disagreements(listed: Assignment, assigned: Assignment) -> list[str]:

@@ -94,8 +94,8 @@ def as_assignment(named: Any) -> Assignment:
 def as_json(named: NamedPlan) -> dict[str, Any] | Entries:
     """Plain values that stand for the same plan."""
     assignment = as_assignment(named)
-    if assignment.queue:
-        return assignment.queue
+    if queue := assignment.queue:
+        return queue
     return assignment.sequences if assignment.order else dict(assignment.pairs)
 
 

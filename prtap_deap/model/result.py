@@ -7,7 +7,7 @@ from prtap_deap.model.arrays import Floats
 from prtap_deap.model.assignment import Assignment, Entries
 from prtap_deap.model.formats import result_format
 from prtap_deap.model.instance import Instance
-from prtap_deap.model.summary import objective_label, summary_of
+from prtap_deap.model.summary import as_lines, objective_label, summary_of
 from prtap_deap.model.text import number
 
 PROOF_TOLERANCE = 1e-6  # relative; the MILP solver's own tolerances allow no less
@@ -169,7 +169,7 @@ class Result(Outcome):
         return summary_of(self)
 
     def __str__(self) -> str:
-        return "\n".join(f"{label:<17}{text}" for label, text in self.summary().items())
+        return as_lines(self.summary())
 
     def __repr__(self) -> str:
         return f"<Result {self.status}, expected makespan {number(self.expected_makespan, 6)}>"

@@ -6,6 +6,7 @@ from typing import Any
 from prtap_deap.model.formats import SIZING_FORMAT
 from prtap_deap.model.instance import Instance
 from prtap_deap.model.sizing_summary import summary_of
+from prtap_deap.model.summary import as_lines
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ class Sizing:
         return summary_of(self)
 
     def __str__(self) -> str:
-        return "\n".join(f"{label:<17}{text}" for label, text in self.summary().items())
+        return as_lines(self.summary())
 
     def __repr__(self) -> str:
         return f"<Sizing of {len(self.crews)} crews, enough: {self.enough}>"

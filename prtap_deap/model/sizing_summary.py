@@ -4,7 +4,7 @@ from collections import Counter
 from typing import TYPE_CHECKING
 
 from prtap_deap.model.errors import quoted
-from prtap_deap.model.summary import sampled_chance
+from prtap_deap.model.summary import sampled_chance, unit_suffix
 from prtap_deap.model.text import in_step_with, number, printable
 
 if TYPE_CHECKING:
@@ -19,9 +19,9 @@ def summary_of(sizing: "Sizing") -> dict[str, str]:
     if instance.notes:
         facts["Notes"] = "; ".join(instance.notes)
     if sizing.deadline:
-        facts["Deadline"] = f"{sizing.deadline:g}{_unit(sizing)}: {verdict(sizing)}"
+        facts["Deadline"] = f"{sizing.deadline:g}{unit_suffix(sizing)}: {verdict(sizing)}"
     facts["Earliest promise"] = (
-        f"{number(sizing.earliest_promise)}{_unit(sizing)}{_sureness(sizing)},"
+        f"{number(sizing.earliest_promise)}{unit_suffix(sizing)}{_sureness(sizing)},"
         " however many people there are"
     )
     if not sizing.is_exact:
@@ -101,7 +101,3 @@ def _on_time(crew: "CrewOutcome", sizing: "Sizing") -> str:
 
 def _sureness(sizing: "Sizing") -> str:
     return f" with a chance of {100 * sizing.chance:g}%" if sizing.scenarios else ""
-
-
-def _unit(sizing: "Sizing") -> str:
-    return f" {sizing.instance.unit}" if sizing.instance.unit else ""

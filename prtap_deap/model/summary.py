@@ -6,6 +6,7 @@ from prtap_deap.model.text import at_most, number, printable
 
 if TYPE_CHECKING:
     from prtap_deap.model.result import Outcome, Result
+    from prtap_deap.model.sizing import Sizing
 
 
 def summary_of(result: "Result") -> dict[str, str]:
@@ -27,6 +28,14 @@ def summary_of(result: "Result") -> dict[str, str]:
     if result.stopped_by in ("time limit", "interrupt"):
         facts["Run"] += f", stopped by the {result.stopped_by}"
     return {label: printable(text) for label, text in facts.items()}
+
+
+def as_lines(summary: dict[str, str]) -> str:
+    return "\n".join(f"{label:<17}{text}" for label, text in summary.items())
+
+
+def unit_suffix(result: "Result | Sizing") -> str:
+    return f" {result.instance.unit}" if result.instance.unit else ""
 
 
 def chance(share: float, result: "Result") -> str:
@@ -86,7 +95,7 @@ def _score(outcome: "Outcome", result: "Result") -> str:
 
 
 def _time(value: float, error: float, result: "Result") -> str:
-    unit = f" {result.instance.unit}" if result.instance.unit else ""
+    unit = unit_suffix(result)
     if not error:
         return f"{number(value, 7)}{unit} (exact)"
     return f"{number(value, 5)} ± {number(error, 2)}{unit} (standard error)"

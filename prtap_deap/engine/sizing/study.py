@@ -12,9 +12,9 @@ from prtap_deap.engine.generation import Generations
 from prtap_deap.engine.sizing.crews import Headcount, Trades, carried
 from prtap_deap.engine.toolbox import Toolbox
 from prtap_deap.evaluation.clock import Clock
-from prtap_deap.evaluation.estimate import percentiles
+from prtap_deap.evaluation.estimate import percentiles, share_on_time
 from prtap_deap.evaluation.kernels import LANES
-from prtap_deap.evaluation.objectives import Mean, is_late
+from prtap_deap.evaluation.objectives import Mean
 from prtap_deap.evaluation.queues import makespans_of, routing_of
 from prtap_deap.evaluation.scenarios import Scenarios, fresh
 from prtap_deap.evaluation.seeds import Purpose, derive
@@ -23,12 +23,11 @@ from prtap_deap.model import InputError, Instance
 from prtap_deap.model.arrays import Floats
 from prtap_deap.model.assignment import Assignment
 from prtap_deap.model.errors import check_optional_time
-from prtap_deap.model.limits import MAX_QUEUE_PAIRS
 from prtap_deap.model.numbering import assignment_of, plan_of
 from prtap_deap.model.plan import AnyPlan, Plan
 from prtap_deap.model.queue import check_policy
 from prtap_deap.model.sizing import CrewOutcome
-from prtap_deap.problems.crew.simple_queue import rule
+from prtap_deap.problems.crew.simple_queue import is_queue_worth_trying, rule
 
 Search = Callable[[Toolbox, float], Generations]  # with so many seconds' worth of work
 Progress = Callable[[CrewOutcome], None]
@@ -101,21 +100,18 @@ class Study:
     @property
     def is_possible(self) -> bool:
         """Whether there is a deadline, and unlimited people would meet it."""
-        return self.is_met(self._on_time(self.unlimited))
+        return self.is_met(share_on_time(self.unlimited, self.question.deadline))
 
     def is_met(self, on_time_probability: float | None) -> bool:
         return (on_time_probability or 0) >= self.question.chance
-
-    def _on_time(self, makespans: Floats) -> float | None:
-        deadline = self.question.deadline
-        return deadline and float((~is_late(makespans, deadline)).mean())
 
     def screen(self, headcount: Headcount) -> float:
         """A quick guess at a crew's expected finish, from a simple queue."""
         self._check_clock()
         crew = self.trades.staffed(headcount).plain
+        routing = routing_of(crew)
         rules = (rule(crew, tolerance) for tolerance in ([1] if self.trades.are_equal else [1, 2]))
-        played = (makespans_of(routing_of(crew), each, self._screening) for each in rules)
+        played = (makespans_of(routing, each, self._screening) for each in rules)
         return min(float(makespans.mean()) for makespans in played)
 
     def plan(self, headcount: Headcount, neighbour: Planned | None, effort: float = 1) -> Planned:
@@ -144,9 +140,7 @@ class Study:
     def _policies(self, crew: Instance) -> list[str]:
         if self.question.policy:
             return [self.question.policy]
-        # With fixed times, lists can do whatever a queue would.
-        tries_queue = self.scenarios and crew.able.sum() <= MAX_QUEUE_PAIRS
-        return ["lists", "queue"] if tries_queue else ["lists"]
+        return ["lists", "queue"] if is_queue_worth_trying(crew) else ["lists"]
 
     def _best_plan(self, instance: Instance, start: AnyPlan | None, seconds: float) -> AnyPlan:
         toolbox, clock = Toolbox(instance), self._clock
@@ -173,7 +167,7 @@ class Study:
             expected_makespan=mean,
             standard_error=error if crew.distribution.cases is None else 0.0,
             percentiles=percentiles(makespans),
-            on_time_probability=self._on_time(makespans),
+            on_time_probability=share_on_time(makespans, self.question.deadline),
         )
 
     def _draw(self, factors: float, purpose: Purpose) -> Scenarios | None:

@@ -24,8 +24,9 @@ _FIRST_CHOICE, _WHO_ELSE = "first choice", "who else"
 class PlanColumns(NamedTuple):
     tasks: Column
     workers: Column
-    order: Column | list[int] | None  # a worker takes the row with the lower number first
+    order: Column | None = None  # a worker takes the row with the lower number first
     others: Column | None = None  # who else may take a task, if the plan is a queue
+    is_in_order: bool = False  # whether the rows stand in the order of work already
 
 
 def plan_columns(grids: Sequence[Grid], path: StrPath) -> PlanColumns:
@@ -75,7 +76,7 @@ def matched_plan(
             entries[row] = entry
     raise_if(matcher.problems + [f"{path}: task {t!r} has no worker" for t in matcher.missing()])
     rows = list(entries)
-    if is_crew and isinstance(columns.order, Column):
+    if is_crew and columns.order is not None:
         owners = {
             row: "the queue" if is_queue else repr(names[0]) for row, (_, names) in entries.items()
         }
@@ -83,7 +84,7 @@ def matched_plan(
     if is_queue:
         return Assignment.of_queue(dict(entries[row] for row in rows))
     assignment = Assignment((task, workers[0]) for task, workers in entries.values())
-    if is_crew and columns.order is not None:
+    if is_crew and (columns.order is not None or columns.is_in_order):
         assignment.order = tuple(entries[row][0] for row in rows)
     return assignment
 
@@ -101,7 +102,7 @@ class _Matcher:
 
     def entry(self, row: int) -> tuple[str, list[str]] | None:
         """A row's task and its workers, unless the row plays no part in the plan."""
-        tasks, workers, _, others = self._columns
+        tasks, workers, others = self._columns.tasks, self._columns.workers, self._columns.others
         cells = [(workers, workers.cells[row])]
         if others:
             cells += [(others, cell) for cell in cells_of(others.cells[row])]

@@ -123,8 +123,7 @@ class References:
     def _worded(self, piece: str) -> list[str]:
         """`Cut and Weld`, `Task 3`, or one-letter tasks run together as in `AB`."""
         word, _, last = piece.replace("#", "no ").rpartition(" ")
-        is_a_prefix = only_means(word, "task") or only_means(word, "id", "task")
-        if is_a_prefix and self._tasks.matches(last):
+        if self._tasks.matches(last) and _is_task_prefix(word):
             return [last]
         for joint in re.finditer(r"\s+([^\W\d]{1,3})\s+", piece[:400]):
             parts = piece.split(joint[0])
@@ -199,3 +198,7 @@ def check_lag(link: str, lag: str) -> None:
             f"{link!r:.80} is a lead (a negative lag), which cannot be planned; split the earlier"
             " task where the later one may start, and link to its first part"
         )
+
+
+def _is_task_prefix(word: str) -> bool:
+    return only_means(word, "task") or only_means(word, "id", "task")

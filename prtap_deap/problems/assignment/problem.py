@@ -61,7 +61,8 @@ class AssignmentProblem(Problem):
             if now != before and np.array_equal(*self.instance.mean_times[[now, before]]):
                 other = workers.index(before)
                 workers[task], workers[other] = before, now
-        return Plan.of(enumerate(workers[: len(start.workers)]), len(workers))
+        aligned: Plan = self.encoding.decode(workers)
+        return aligned
 
     def all_plans(self, pruning: Pruning | None = None) -> Iterator[Ints]:
         estimator = self.exact if self.exact and self._has_formula else self._smooth()

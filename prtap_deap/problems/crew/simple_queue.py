@@ -13,11 +13,18 @@ from prtap_deap.evaluation.scenarios import fresh
 from prtap_deap.evaluation.seeds import Purpose, derive
 from prtap_deap.model import Instance
 from prtap_deap.model.arrays import Floats
+from prtap_deap.model.limits import MAX_QUEUE_PAIRS
 from prtap_deap.model.queue import Queue
 
 # How many times as long as the fastest a worker may take. The likeliest best comes first.
 TOLERANCES = (1.5, 2, 1.25, 3, 1, 2.5, math.inf)
 _FACTORS = 2**16  # to choose among them
+
+
+def is_queue_worth_trying(instance: Instance) -> bool:
+    """Beside lists. With fixed times, those can do whatever a queue would."""
+    is_random = instance.distribution.family != "fixed"
+    return is_random and 0 < int(instance.able.sum()) <= MAX_QUEUE_PAIRS
 
 
 def rule(instance: Instance, tolerance: float, noise: Floats | float = 1.0) -> Rules:

@@ -16,11 +16,10 @@ from prtap_deap.evaluation.scenarios import Drawn, by_task
 from prtap_deap.evaluation.seeds import Purpose, derive
 from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Floats, Ints, Reals, Singles
-from prtap_deap.model.limits import MAX_QUEUE_PAIRS
 from prtap_deap.model.plan import Plan
 from prtap_deap.model.queue import Queue
 from prtap_deap.problems.crew.job import Job, job_of
-from prtap_deap.problems.crew.simple_queue import simple_queue
+from prtap_deap.problems.crew.simple_queue import is_queue_worth_trying, simple_queue
 from prtap_deap.problems.lists import networks
 from prtap_deap.problems.lists.bound import ListsBound
 from prtap_deap.problems.lists.enumeration import all_lists, most_places
@@ -118,8 +117,7 @@ class ListsProblem(Problem):
         has_formula = family == "exponential" and isinstance(self.objective, Mean)
         is_whole = self.instance.distribution.cases is not None
         self.is_exact = family == "fixed" or is_whole or (has_formula and is_small)
-        # With fixed times, lists can do whatever a queue would.
-        self.has_rival = family != "fixed" and 0 < self.instance.able.sum() <= MAX_QUEUE_PAIRS
+        self.has_rival = is_queue_worth_trying(self.instance)
         self.bound = ListsBound(self.instance, self.objective, self.seed, self.is_exact)
 
     def _keys(self, plans: Ints) -> list[bytes]:

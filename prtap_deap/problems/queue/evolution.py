@@ -47,6 +47,7 @@ class Evolution:
     def run(self, clock: Clock) -> Queue:
         """Cool by the steps that are done, or by the clock if that runs out sooner."""
         pairs, first = self._first_vector()
+        rules = deepcopy(pairs)  # which every trial overwrites
         began, seconds = now(), clock.left
         vector, best, least = first.copy(), first, np.inf
         for step in range(self._steps):
@@ -55,7 +56,7 @@ class Evolution:
             temperature = 1 - (1 - _COOLING) * max(step / self._steps, (now() - began) / seconds)
             noise = self._rng.standard_normal((_PAIRS, len(vector)), np.float32)
             trials = vector + np.float32(temperature) * np.concatenate([noise, -noise])
-            makespans = self._play(pairs, trials)
+            makespans = self._play(pairs, rules, trials)
             if self._is_fixed and makespans.min() < least:  # a lucky trial is then simply good
                 best, least = trials[makespans.argmin()], makespans.min()
             low, high = self._problem.objective.window(makespans.ravel())
@@ -65,7 +66,7 @@ class Evolution:
                 weights = (_RATE * temperature / length * gains).astype(np.float32)
                 vector += np.einsum("t,tv->v", weights, noise) - _PULL * (vector - first)
         vector = best if self._is_fixed else vector
-        rules = deepcopy(pairs)._replace(order=self._orders(vector[None])[0])
+        rules = rules._replace(order=self._orders(vector[None])[0])
         _choose(pairs, vector[len(rules.order) :], rules)
         seed = int(self._rng.integers(2**63))
         scenarios = None if self._is_fixed else Drawn(self._problem.instance, LANES, seed)
@@ -103,14 +104,14 @@ class Evolution:
         order = np.array(self._queue.order)
         return order[np.argsort(vectors[:, : len(order)], axis=1)]
 
-    def _play(self, pairs: Rules, trials: Singles) -> Floats:
+    def _play(self, pairs: Rules, rules: Rules, trials: Singles) -> Floats:
         """The makespans, with a row for each trial. Opposite trials share their scenarios."""
         instance, orders = self._problem.instance, self._orders(trials)
         shape = 1, len(instance.tasks), _PAIRS * (1 if self._is_fixed else _SCENARIOS)
         factors = by_scenario(instance.distribution.draw(self._rng, shape))
         factors = factors.reshape(_PAIRS, -1, len(instance.tasks))
         scores = np.ascontiguousarray(trials[:, orders.shape[1] :])
-        return _play_trials(self._problem.routing, pairs, deepcopy(pairs), orders, scores, factors)
+        return _play_trials(self._problem.routing, pairs, rules, orders, scores, factors)
 
 
 @kernel

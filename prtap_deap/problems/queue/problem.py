@@ -10,7 +10,7 @@ from prtap_deap.evaluation.handout import Routing, Rules
 from prtap_deap.evaluation.queues import FEWEST_SCENARIOS, makespans_of, routing_of, rules_of
 from prtap_deap.evaluation.scenarios import Scenarios
 from prtap_deap.model.arrays import Floats, Ints, Reals
-from prtap_deap.model.encoding import Lists, Permutation
+from prtap_deap.model.encoding import Permutation
 from prtap_deap.model.plan import Plan
 from prtap_deap.model.queue import Queue
 from prtap_deap.problems.crew.bound import CrewBound
@@ -55,9 +55,9 @@ class QueueProblem(Problem):
 
     def rival(self, clock: Clock) -> Plan:
         """The HEFT lists. They can keep a worker waiting for a task, which no queue can."""
-        tasks, workers = len(self.instance.tasks), len(self.instance.workers)
-        unstaffed = frozenset(np.flatnonzero(~self.instance.needs_worker).tolist())
-        return Lists(tasks, workers, unstaffed).decode(heft(job_of(self.instance)))
+        encoding = self.instance.with_policy("lists").encoding
+        lists: Plan = encoding.decode(heft(job_of(self.instance)))
+        return lists
 
     def aligned(self, plan: Queue, start: Queue) -> Queue:
         return plan  # a queue gives nobody a task of their own

@@ -106,10 +106,11 @@ def _against(layout: Layout, column: Column) -> str | None:
         return "this looks like one worker's spread, and a spread belongs to a task"
     if said & {"progress", "results"} and len(words(column.heading).split()) > 1:
         return "its heading could name a person, or a figure about the task"
-    cells = [cell for cell in column.cells[:50] if cell.lower() not in CANNOT]
-    texts = [cell for cell in cells if not is_meant_as_time(cell)]
-    if layout.kinds[column] == Kind.TEXT and len(texts) > max(2, len(cells) / 2):
-        return "this is mostly text, with some numbers"
+    if layout.kinds[column] == Kind.TEXT:
+        cells = [cell for cell in column.cells[:50] if cell.lower() not in CANNOT]
+        texts = [cell for cell in cells if not is_meant_as_time(cell)]
+        if len(texts) > max(2, len(cells) / 2):
+            return "this is mostly text, with some numbers"
     return None
 
 
