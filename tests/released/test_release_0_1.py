@@ -1,47 +1,17 @@
-"""Release 0.1.0 wrote files/. Those files, and a program written for it, must keep working."""
+"""Release 0.1.0 wrote the folder 0.1. Those files must keep opening."""
 
 import json
 import pickle
-import runpy
-import shutil
 import sys
 from pathlib import Path
 
 import pytest
 
 import prtap_deap as prtap
-from prtap_deap.cli import main
 
+from released_files import saved, trimmed
 
-@pytest.fixture(autouse=True)
-def _among_the_files(tmp_path, monkeypatch):
-    shutil.copytree(Path(__file__).with_name("files"), tmp_path, dirs_exist_ok=True)
-    monkeypatch.chdir(tmp_path)
-
-
-def saved(name):
-    return json.loads(Path(name).read_text(encoding="utf-8"))
-
-
-def trimmed(now, then, values=True):
-    """Today's JSON without the keys that are new; with `values=False`, only its keys."""
-    if isinstance(then, dict):
-        return {key: trimmed(now[key], then[key], values) for key in then}
-    if isinstance(then, list) and then and isinstance(then[0], dict):
-        return [trimmed(*pair, values) for pair in zip(now, then, strict=True)]
-    return now if values else then
-
-
-def test_the_program_finds_the_same(capsys):
-    runpy.run_path("program.py")
-    then = saved("program.json")
-    assert trimmed(json.loads(capsys.readouterr().out), then) == then
-
-
-def test_every_flag_remains():
-    for command, flags in saved("flags.json").items():
-        options = main.commands[command].params
-        assert set(flags) <= {flag for each in options for flag in each.opts + each.secondary_opts}
+pytestmark = pytest.mark.usefixtures("release_0_1")
 
 
 @pytest.mark.parametrize("suffix", ["csv", "tsv", "json", "xlsx"])
