@@ -8,13 +8,13 @@ import numpy as np
 from prtap_deap.evaluation.fixed import FixedTimes, resolution
 from prtap_deap.model.arrays import Flags, Floats
 from prtap_deap.model.encoding import Permutation
-from prtap_deap.model.result import PROOF_TOLERANCE
 from prtap_deap.operators.exhaustive import branch_and_bound
 from prtap_deap.operators.individual import Individual
 from prtap_deap.operators.kinds import fits
 from prtap_deap.problems.assignment.auction import linear_costs
 from prtap_deap.problems.assignment.milp import lowest_plan
 from prtap_deap.problems.assignment.problem import AssignmentProblem
+from prtap_deap.results.result import PROOF_TOLERANCE
 
 _EASY_PAIRS = 300  # so few go into the program at once; more go in by degrees
 _MOST_PAIRS = 6000

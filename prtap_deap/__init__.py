@@ -13,8 +13,9 @@ if TYPE_CHECKING:
     from prtap_deap.experiments.compare import compare
     from prtap_deap.experiments.comparison import Comparison
     from prtap_deap.io import read_plan, write
-    from prtap_deap.model import InputError, Instance, Result
-    from prtap_deap.model.sizing import Sizing
+    from prtap_deap.model import InputError, Instance
+    from prtap_deap.results.result import Result
+    from prtap_deap.results.sizing import Sizing
 
 __version__ = RELEASE
 __all__ = [
@@ -47,8 +48,8 @@ _HOMES = {
     "Generation": "engine.generation",
     "InputError": "model",
     "Instance": "model",
-    "Result": "model",
-    "Sizing": "model.sizing",
+    "Result": "results.result",
+    "Sizing": "results.sizing",
     "Toolbox": "engine.toolbox",
     "compare": "experiments.compare",
     "evaluate": "api",

@@ -19,10 +19,11 @@ from prtap_deap.io.files import StrPath
 from prtap_deap.io.networks import read_network
 from prtap_deap.io.options import ColumnOption, CrewOption, ReadOptions
 from prtap_deap.io.reader import read_instance
-from prtap_deap.model import InputError, Instance, Result
+from prtap_deap.model import InputError, Instance
 from prtap_deap.model.assignment import NamedPlan, as_json, policy_of
-from prtap_deap.model.sizing import CrewOutcome, Sizing
 from prtap_deap.operators import Individual
+from prtap_deap.results.result import Result
+from prtap_deap.results.sizing import CrewOutcome, Sizing
 from prtap_deap.strategies import registry
 from prtap_deap.strategies.brief import brief
 from prtap_deap.strategies.only_plan import only_plan

@@ -11,9 +11,9 @@ from prtap_deap.evaluation.clock import Clock
 from prtap_deap.evaluation.estimate import is_clearly_better
 from prtap_deap.evaluation.objectives import Mean
 from prtap_deap.model.numbering import plan_of
-from prtap_deap.model.text import at_most
 from prtap_deap.operators import Individual, tabu_search
 from prtap_deap.problems.pruning import Pruning
+from prtap_deap.results.wording import at_most
 from prtap_deap.strategies.search import Offspring
 
 from truth import random_crew

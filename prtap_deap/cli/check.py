@@ -16,8 +16,7 @@ _MOST_SHOWN = 30
 def check(**options: Any) -> None:
     """Show how a file is read, without solving."""
     from prtap_deap.cli.display import print_facts, print_table
-    from prtap_deap.model.errors import quoted
-    from prtap_deap.model.text import counted
+    from prtap_deap.model.errors import counted, quoted
 
     reading = shared.read_file(options["instance"], options)
     facts = reading.to_dict()

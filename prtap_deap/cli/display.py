@@ -9,9 +9,10 @@ from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from prtap_deap.io.terminal import render_table
-from prtap_deap.model import Result
 from prtap_deap.model.assignment import Entries
-from prtap_deap.model.text import number, printable
+from prtap_deap.model.errors import printable
+from prtap_deap.results.result import Result
+from prtap_deap.results.wording import number
 
 
 def terminal_width() -> int | None:

@@ -30,7 +30,7 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except ValueError as error:
             from prtap_deap.model import InputError
-            from prtap_deap.model.text import printable
+            from prtap_deap.model.errors import printable
 
             if not isinstance(error, InputError):
                 raise

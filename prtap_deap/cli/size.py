@@ -7,7 +7,7 @@ import click
 from prtap_deap.cli import options as shared
 
 if TYPE_CHECKING:
-    from prtap_deap.model.sizing import CrewOutcome, Sizing
+    from prtap_deap.results.sizing import CrewOutcome, Sizing
 
 
 @click.command()
@@ -47,14 +47,14 @@ def size(**options: Any) -> None:
 
 
 def _status(crew: "CrewOutcome") -> str:
-    from prtap_deap.model.text import number
+    from prtap_deap.results.wording import number
 
     return f"Tried a crew of {crew.size}: expected finish {number(crew.expected_makespan)}"
 
 
 def _print(sizing: "Sizing") -> None:
     from prtap_deap.cli.display import print_facts, print_table
-    from prtap_deap.model.sizing_summary import change_rows, crew_rows
+    from prtap_deap.results.sizing import change_rows, crew_rows
 
     header, *rows = crew_rows(sizing)
     print_table(header, rows, header.index("Policy") + 1)

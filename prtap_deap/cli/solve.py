@@ -11,7 +11,8 @@ from prtap_deap.cli import options as shared
 from prtap_deap.cli.options import Options
 
 if TYPE_CHECKING:
-    from prtap_deap.model import Instance, Result
+    from prtap_deap.model import Instance
+    from prtap_deap.results.result import Result
 
 _bound_option = click.option(
     "--bound/--no-bound", default=None, help="Report a lower bound and a gap (the default)."
@@ -84,7 +85,7 @@ def evaluate(**options: Any) -> None:
 
 
 def _status(record: Mapping[str, Any]) -> str:
-    from prtap_deap.model.text import number
+    from prtap_deap.results.wording import number
 
     return f"Generation {record['gen']}, best fitness {number(record['best'], 6)} {record['phase']}"
 

@@ -16,8 +16,8 @@ from prtap_deap.evaluation.clock import now
 from prtap_deap.evaluation.scenarios import no_checkpoint
 from prtap_deap.model import InputError
 from prtap_deap.model.plan import AnyPlan
-from prtap_deap.model.result import PROOF_TOLERANCE
 from prtap_deap.operators.individual import Individual, fitness_of
+from prtap_deap.results.result import PROOF_TOLERANCE
 
 Progress = Callable[[Mapping[str, Any]], None]
 

@@ -5,8 +5,8 @@ from prtap_deap.evaluation.clock import Clock
 from prtap_deap.evaluation.estimate import Estimate
 from prtap_deap.evaluation.seeds import Purpose
 from prtap_deap.model.plan import AnyPlan
-from prtap_deap.model.result import Alternative
 from prtap_deap.problems.problem import Problem
+from prtap_deap.results.result import Alternative
 
 _WORTH_TELLING = 0.001  # of the objective's value
 _USUAL_SHARE, _MOST_SHARE = 0.02, 0.25  # of a time limit

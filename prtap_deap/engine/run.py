@@ -19,13 +19,13 @@ from prtap_deap.evaluation.clock import Clock, now
 from prtap_deap.evaluation.estimate import Estimate, is_clearly_better
 from prtap_deap.evaluation.objectives import make_objective
 from prtap_deap.evaluation.timetable import timetable
-from prtap_deap.model import Result
-from prtap_deap.model.assignment import NamedPlan
+from prtap_deap.model.assignment import NamedPlan, as_assignment
 from prtap_deap.model.errors import check_optional_time
-from prtap_deap.model.numbering import assumptions, plan_of
+from prtap_deap.model.numbering import plan_of
 from prtap_deap.model.plan import AnyPlan
-from prtap_deap.model.result import PROOF_TOLERANCE, Alternative, Outcome
 from prtap_deap.problems.bound import LowerBound, has_bound
+from prtap_deap.results.result import PROOF_TOLERANCE, Alternative, Outcome, Result
+from prtap_deap.results.wording import assumptions_about
 from prtap_deap.version import RELEASE
 
 _SECONDS_AFTER_INTERRUPT = 1.0
@@ -79,7 +79,7 @@ class Run:
 
     def plan_of(self, named: NamedPlan) -> AnyPlan:
         plan = plan_of(named, self.instance)
-        self.notes += assumptions(named, self.instance)
+        self.notes += assumptions_about(as_assignment(named), self.instance.policy)
         return plan
 
     def prepare_bound(self, share: float) -> None:

@@ -14,7 +14,7 @@ from prtap_deap.model import Instance
 from prtap_deap.model.arrays import Floats
 from prtap_deap.model.numbering import assignment_of, sequences_of
 from prtap_deap.model.plan import AnyPlan
-from prtap_deap.model.result import Outcome
+from prtap_deap.results.result import Outcome
 
 _PERCENTILES = (50, 80, 90, 95)
 

@@ -10,11 +10,11 @@ from prtap_deap.evaluation.queues import makespans_of, routing_of, rules_of
 from prtap_deap.evaluation.sample import Sample
 from prtap_deap.evaluation.scenarios import Scenarios, fresh
 from prtap_deap.evaluation.seeds import Purpose, derive
-from prtap_deap.model import Result
 from prtap_deap.model.arrays import Floats, Ints, Reals
 from prtap_deap.model.numbering import plan_of
 from prtap_deap.model.plan import Plan
 from prtap_deap.model.queue import Queue
+from prtap_deap.results.result import Result
 
 IMPROVEMENT = 0.1  # the share of a task's time that a better process is taken to save
 _SHORTLIST, _QUEUE_SHORTLIST = 30, 6  # tasks for each of the two ways to speed up

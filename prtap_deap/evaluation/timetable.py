@@ -19,7 +19,7 @@ from prtap_deap.model.graph import Graph
 from prtap_deap.model.numbering import assignment_of
 from prtap_deap.model.plan import AnyPlan, Plan
 from prtap_deap.model.queue import Queue
-from prtap_deap.model.result import TaskOutcome
+from prtap_deap.results.result import TaskOutcome
 
 Times = Reals  # tasks × scenarios
 

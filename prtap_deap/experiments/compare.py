@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from statistics import fmean
 
 from prtap_deap.experiments.arguments import Configurations, Instances, make_experiment
-from prtap_deap.experiments.comparison import Comparison, Job, Run, Summary
+from prtap_deap.experiments.comparison import Comparison
 from prtap_deap.experiments.experiment import Experiment
 from prtap_deap.experiments.modes import open_runner
 from prtap_deap.experiments.records import (
@@ -15,6 +15,7 @@ from prtap_deap.experiments.records import (
     VersionsRecord,
     open_records,
 )
+from prtap_deap.experiments.runs import Run, RunKey, Summary
 from prtap_deap.experiments.significance import contrasts
 from prtap_deap.io.files import StrPath
 from prtap_deap.model.errors import check_count, raise_if
@@ -60,7 +61,7 @@ def compare(
         instances, configurations, objective, deadline, time_limit, tasks_per_worker, policy
     )
     wanted = [
-        Job(name, label, int(seed) + k)
+        RunKey(name, label, int(seed) + k)
         for name in experiment.instances
         for k in range(runs)  # configurations take turns, so an interrupted comparison is fair
         for label in experiment.configurations
@@ -114,7 +115,7 @@ def _describe(experiment: Experiment, known: Records) -> None:
             known.add(InstanceRecord(name, instance.fingerprint(), *goal, *reference, policy))
 
 
-def _conclude(experiment: Experiment, known: Records, wanted: list[Job]) -> Comparison:
+def _conclude(experiment: Experiment, known: Records, wanted: list[RunKey]) -> Comparison:
     groups: dict[tuple[str, str], list[Run]] = defaultdict(list)
     for job in wanted:
         groups[job.instance, job.configuration] += [known.runs[job]] if job in known.runs else []

@@ -10,15 +10,15 @@ from prtap_deap.evaluation.clock import Clock
 from prtap_deap.evaluation.estimate import Estimate
 from prtap_deap.evaluation.objectives import Objective
 from prtap_deap.evaluation.seeds import Purpose
-from prtap_deap.experiments.comparison import Failure, Job, Run
 from prtap_deap.experiments.configuration import Configuration
+from prtap_deap.experiments.runs import Failure, Run, RunKey
 from prtap_deap.experiments.serialise import fresh_copy
-from prtap_deap.model import InputError, Instance, Result
+from prtap_deap.model import InputError, Instance
 from prtap_deap.model.numbering import plan_of
 from prtap_deap.model.queue import POLICIES
-from prtap_deap.model.result import Outcome
 from prtap_deap.problems.bound import has_bound
 from prtap_deap.problems.kinds import make_problem
+from prtap_deap.results.result import Outcome, Result
 
 _SHARED_SEED = 0  # of the reference and the scenarios, so that any two records compare
 _LEAST_REFERENCE_SECONDS = 10.0
@@ -32,7 +32,7 @@ class Experiment:
     deadline: float | None
     versions: dict[str, str] = field(default_factory=lambda: dict(versions()))
 
-    def __call__(self, job: Job) -> Run | Failure:
+    def __call__(self, job: RunKey) -> Run | Failure:
         try:
             self._check_versions()
             return self._run(job)
@@ -75,7 +75,7 @@ class Experiment:
             if name != "python" and here != self.versions[name]:
                 raise InputError(f"a worker has {name} {here}, not {self.versions[name]}")
 
-    def _run(self, job: Job) -> Run:
+    def _run(self, job: RunKey) -> Run:
         is_exact = self.is_exact(job.instance)  # first, so that no run's time includes this setup
         # An operator that is an object must not carry what it learnt into the next run.
         arguments = fresh_copy(self.configurations[job.configuration].arguments)

@@ -13,7 +13,7 @@ from prtap_deap.io.files import StrPath
 from prtap_deap.io.version import check_version
 from prtap_deap.model import InputError
 from prtap_deap.model.errors import located
-from prtap_deap.model.formats import RECORDS_FORMAT
+from prtap_deap.results.formats import RECORDS_FORMAT
 
 _HEADER = {"kind": "prtap records", "format_version": RECORDS_FORMAT}
 _LONGEST_HEADER = 1000

@@ -11,9 +11,9 @@ import loky
 import numba
 
 from prtap_deap.engine import plugins
-from prtap_deap.experiments.comparison import Failure, Job, Run
 from prtap_deap.experiments.experiment import Experiment
 from prtap_deap.experiments.processes import Processes
+from prtap_deap.experiments.runs import Failure, Run, RunKey
 from prtap_deap.experiments.serialise import pack
 from prtap_deap.model import InputError
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from distributed import Client
 
 Outcomes = Iterator[Run | Failure]  # in the order in which they end
-Runner = Callable[[Sequence[Job]], Outcomes]
+Runner = Callable[[Sequence[RunKey]], Outcomes]
 
 
 def open_runner(
@@ -41,7 +41,7 @@ def _local(package: bytes, count: int) -> Iterator[Runner]:
     allowed = getattr(numba.config, "NUMBA_NUM_THREADS", 1)
     threads = max(1, min(allowed, loky.cpu_count() // count))
 
-    def run(jobs: Sequence[Job]) -> Outcomes:
+    def run(jobs: Sequence[RunKey]) -> Outcomes:
         calls = {callers.submit(processes.call, job): job for job in jobs}
         for call in as_completed(calls):
             error = call.exception()
@@ -68,7 +68,7 @@ def _cluster(package: bytes, address: str) -> Iterator[Runner]:
         yield partial(_on_cluster, client, package)
 
 
-def _on_cluster(client: "Client", package: bytes, jobs: Sequence[Job]) -> Outcomes:
+def _on_cluster(client: "Client", package: bytes, jobs: Sequence[RunKey]) -> Outcomes:
     """Run in children of the workers, where nothing shares `random` or the GIL with a run.
 
     The children belong to a task's result. So Dask sends the package once to each worker, makes
@@ -76,7 +76,7 @@ def _on_cluster(client: "Client", package: bytes, jobs: Sequence[Job]) -> Outcom
     """
     import distributed
 
-    def call(job: Job, processes: Processes) -> Any:
+    def call(job: RunKey, processes: Processes) -> Any:
         # A nanny's worker is a daemon, which may have no children lest they outlive it. Ours don't.
         multiprocessing.current_process().daemon = False
         return processes.call(job)

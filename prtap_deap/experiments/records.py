@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from dataclasses import MISSING, dataclass, fields
 from typing import Any, get_args, get_origin
 
-from prtap_deap.experiments.comparison import Failure, Job, Run
 from prtap_deap.experiments.journal import Journal, open_journal
+from prtap_deap.experiments.runs import Failure, Run, RunKey
 from prtap_deap.io.files import StrPath
 from prtap_deap.model import InputError
 from prtap_deap.model.errors import unknown
@@ -53,8 +53,8 @@ class Records:
         self.instances: dict[str, InstanceRecord] = {}
         self.configurations: dict[str, ConfigurationRecord] = {}
         self.versions: list[dict[str, str]] = []
-        self.runs: dict[Job, Run] = {}
-        self.failures: dict[Job, Failure] = {}
+        self.runs: dict[RunKey, Run] = {}
+        self.failures: dict[RunKey, Failure] = {}
         self.journal: Journal | None = None
 
     def add(self, record: Record) -> None:
@@ -77,10 +77,10 @@ class Records:
     def has_runs(self, configuration: str) -> bool:
         return any(job.configuration == configuration for job in self.runs)
 
-    def _job_of(self, run: Job) -> Job:
+    def _job_of(self, run: RunKey) -> RunKey:
         if run.instance not in self.instances or run.configuration not in self.configurations:
             raise InputError("no earlier line describes this run's instance and configuration")
-        return Job(run.instance, run.configuration, run.seed)
+        return RunKey(run.instance, run.configuration, run.seed)
 
 
 @contextmanager

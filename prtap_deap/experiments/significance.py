@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 from scipy import stats
 
-from prtap_deap.experiments.comparison import Contrast, Summary
+from prtap_deap.experiments.runs import Contrast, Summary
 
 ALPHA = 0.05
 _NOISE = 1e-6  # relative; the simulation adds times in single precision

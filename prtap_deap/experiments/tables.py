@@ -3,20 +3,17 @@
 import textwrap
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
+from prtap_deap.experiments.runs import Contrast, Failure, Summary
 from prtap_deap.io.terminal import render_table
-from prtap_deap.model.errors import MOST_SHOWN
-from prtap_deap.model.text import number, printable
-
-if TYPE_CHECKING:
-    from prtap_deap.experiments.comparison import Comparison, Contrast, Failure, Summary
+from prtap_deap.model.errors import MOST_SHOWN, printable
+from prtap_deap.results.wording import number
 
 _NOTHING = "-"
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     title: str
     header: list[str]
     rows: list[list[str]]
@@ -32,13 +29,10 @@ class Table:
         return self.render()
 
 
-def tables_of(comparison: "Comparison") -> list[Table]:
-    tables = [_results(comparison), _tests(comparison.tests), _failures(comparison.failures)]
-    return tables[:1] + [table for table in tables[1:] if table.rows]
-
-
-def _results(comparison: "Comparison") -> Table:
-    summaries = comparison.summaries
+def results_table(
+    summaries: list[Summary], objective: str, spans_releases: bool, interrupted: bool
+) -> TextTable:
+    """Tabulate each configuration's figures on each instance."""
     header = "Instance,Configuration,Runs,Mean,SD,Best,Optimum,Within 5%,Seconds,Evaluations"
     notes = {
         "Seconds and evaluations are means per run.": True,
@@ -48,17 +42,15 @@ def _results(comparison: "Comparison") -> Table:
         "Where no exact value exists, all plans are scored on the same fresh scenarios.": any(
             not each.is_exact for each in summaries
         ),
-        "The records span several releases of this program or its libraries.": (
-            len(comparison.versions) > 1
-        ),
-        "Interrupted: some runs are missing.": comparison.interrupted,
+        "The records span several releases of this program or its libraries.": spans_releases,
+        "Interrupted: some runs are missing.": interrupted,
     }
     note = " ".join(text for text, applies in notes.items() if applies)
-    title = f"Results (objective: {printable(comparison.objective)})"
-    return Table(title, header.split(","), list(map(_result, summaries)), 2, note)
+    title = f"Results (objective: {printable(objective)})"
+    return TextTable(title, header.split(","), list(map(_result, summaries)), 2, note)
 
 
-def _result(summary: "Summary") -> list[str]:
+def _result(summary: Summary) -> list[str]:
     mark = "" if summary.reference_is_optimal else "*"
     share = summary.within_5_percent
     return [
@@ -75,7 +67,8 @@ def _result(summary: "Summary") -> list[str]:
     ]
 
 
-def _tests(tests: list["Contrast"]) -> Table:
+def tests_table(tests: list[Contrast]) -> TextTable:
+    """Tabulate the test of each pair of configurations."""
     header = ["Instance", "Claim", "Shown", "Difference", "p", "Adjusted p", "Effect"]
     rows = [
         [
@@ -93,10 +86,11 @@ def _tests(tests: list["Contrast"]) -> Table:
         "Welch's one-sided t-test at the 5% level, with Holm's correction for both directions of"
         " every row. Effect is the chance that a run of the first beats a run of the second."
     )
-    return Table("Which mean is lower", header, rows, 3, note)
+    return TextTable("Which mean is lower", header, rows, 3, note)
 
 
-def _failures(failures: list["Failure"]) -> Table:
+def failures_table(failures: list[Failure]) -> TextTable:
+    """Tabulate the failed runs, with a row for each distinct error."""
     seeds = defaultdict(list)
     for failure in failures:
         seeds[failure.instance, failure.configuration, failure.error].append(failure.seed)
@@ -108,7 +102,7 @@ def _failures(failures: list["Failure"]) -> Table:
     note = "The figures above leave these runs out."
     if len(rows) > MOST_SHOWN:
         note += f" {len(rows) - MOST_SHOWN:,} more errors are in the CSV and JSON output."
-    return Table("Failed runs", header, rows[:MOST_SHOWN], 3, note)
+    return TextTable("Failed runs", header, rows[:MOST_SHOWN], 3, note)
 
 
 def _figure(value: float | None, digits: int) -> str:

@@ -11,9 +11,8 @@ from itertools import pairwise
 import numpy as np
 
 from prtap_deap.model import InputError, Instance
-from prtap_deap.model.errors import located
+from prtap_deap.model.errors import counted, located
 from prtap_deap.model.limits import MAX_TIME, check_size
-from prtap_deap.model.text import counted
 
 Operation = dict[int, float]  # machine to time
 

@@ -9,9 +9,9 @@ from prtap_deap.io.version import check_version
 from prtap_deap.model import InputError, Instance
 from prtap_deap.model.distributions import Named
 from prtap_deap.model.errors import quoted, raise_if, unknown
-from prtap_deap.model.formats import INSTANCE_FORMAT
 from prtap_deap.model.staffing import usual_tasks_per_worker
 from prtap_deap.model.units import SECONDS
+from prtap_deap.results.formats import INSTANCE_FORMAT
 
 _REQUIRED = ("tasks", "workers", "precedence", "mean_times")
 _OPTIONAL = ("distribution", "cv", "peak", "unstaffed", "unit")

@@ -8,8 +8,7 @@ from typing import Any
 from prtap_deap.io.decoding import read_text
 from prtap_deap.io.files import StrPath
 from prtap_deap.model import InputError
-from prtap_deap.model.errors import located, raise_if
-from prtap_deap.model.text import printable
+from prtap_deap.model.errors import located, printable, raise_if
 
 STRING = r'"(?:[^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*+"'
 

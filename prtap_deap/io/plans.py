@@ -13,8 +13,8 @@ from prtap_deap.io.version import check_version
 from prtap_deap.model import InputError, Instance
 from prtap_deap.model.assignment import Assignment, is_entry, policy_of
 from prtap_deap.model.errors import located, raise_if
-from prtap_deap.model.formats import RESULT_FORMAT
 from prtap_deap.model.numbering import assignment_of, lists_of, plan_of
+from prtap_deap.results.formats import RESULT_FORMAT
 
 
 def read_plan(

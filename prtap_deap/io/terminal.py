@@ -7,7 +7,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from prtap_deap.model.text import printable
+from prtap_deap.model.errors import printable
 
 _NARROWEST, _READABLE = 6, 14  # columns of text
 

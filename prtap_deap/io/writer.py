@@ -7,9 +7,9 @@ from prtap_deap.io.sheets.names import spell, spell_list
 from prtap_deap.io.sheets.template import instance_rows
 from prtap_deap.io.tables.files import Rows, write_sheets
 from prtap_deap.io.version import version_heading
-from prtap_deap.model import Instance, Result
-from prtap_deap.model.formats import result_format
-from prtap_deap.model.result import TaskOutcome
+from prtap_deap.model import Instance
+from prtap_deap.results.formats import result_format
+from prtap_deap.results.result import Result, TaskOutcome
 
 
 def write(item: Instance | Result, path: StrPath) -> None:

@@ -1,7 +1,6 @@
-"""The problem and its answer, as plain data."""
+"""A project as the user describes it, its compiled form, and the plans for it."""
 
 from prtap_deap.model.errors import InputError
 from prtap_deap.model.instance import Instance
-from prtap_deap.model.result import Result
 
-__all__ = ["InputError", "Instance", "Result"]
+__all__ = ["InputError", "Instance"]

@@ -32,6 +32,10 @@ class Assignment(dict[str, str]):
         return assignment
 
     @property
+    def policy(self) -> str:
+        return "lists" if self.others is None else "queue"
+
+    @property
     def pairs(self) -> list[tuple[str, str]]:
         """Each task with its worker, in the order of work if there is one."""
         place = {task: k for k, task in enumerate(self.order)}

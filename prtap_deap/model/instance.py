@@ -14,7 +14,7 @@ from prtap_deap.model.assignment import Assignment, NamedPlan
 from prtap_deap.model.crew import people
 from prtap_deap.model.distributions import make_distribution
 from prtap_deap.model.encoding import Encoding, Lists, OneTaskEach, Permutation, Priorities
-from prtap_deap.model.errors import InputError, raise_if
+from prtap_deap.model.errors import InputError, counted, printable, raise_if
 from prtap_deap.model.families import ASSUMED_SPREAD
 from prtap_deap.model.graph import Graph
 from prtap_deap.model.labels import is_frame, table_by_labels
@@ -23,7 +23,6 @@ from prtap_deap.model.numbering import assignment_of, plan_of
 from prtap_deap.model.plain import plain_instance, waits_of
 from prtap_deap.model.queue import check_policy
 from prtap_deap.model.staffing import checked_staffing
-from prtap_deap.model.text import counted, printable
 from prtap_deap.model.units import NAMES, checked_unit
 from prtap_deap.model.validation import (
     checked_edges,

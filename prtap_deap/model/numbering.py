@@ -14,10 +14,6 @@ from prtap_deap.model.queue import Queue
 if TYPE_CHECKING:
     from prtap_deap.model.instance import Instance
 
-_NO_ORDER = "the given plan has no order, so each worker takes the most urgent task that is ready"
-_AS_LISTS = "the given queue is taken as lists, in which each task goes to its first choice"
-_AS_QUEUE = "the given lists are taken as a queue, in which each task waits for its own worker"
-
 
 def assignment_of(plan: AnyPlan, instance: "Instance") -> Assignment:
     given = instance.given
@@ -73,15 +69,6 @@ def queue_of_lists(plan: Plan, instance: "Instance") -> Queue:
     """The tasks in the order in which they start, each with its own worker alone."""
     order, workers = plan.network(instance).by_start(), plan.workers.tolist()
     return Queue.of(((j, [workers[j]]) for j in order if j not in plan.unstaffed), len(order))
-
-
-def assumptions(named: NamedPlan, instance: "Instance") -> list[str]:
-    """What `plan_of` has to assume, in words."""
-    assignment = as_assignment(named)
-    if assignment.others is not None:
-        return [_AS_LISTS] if instance.policy == "lists" else []
-    notes = [_NO_ORDER] if assignment.lacks_order else []
-    return [*notes, _AS_QUEUE] if instance.policy == "queue" else notes
 
 
 def _numbered(choices: dict[str, list[str]], instance: "Instance") -> dict[int, list[int]]:

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from prtap_deap.model.arrays import Flags
-from prtap_deap.model.errors import InputError, quoted, raise_if
+from prtap_deap.model.errors import InputError, counted, quoted, raise_if
 from prtap_deap.model.limits import MAX_WORKERS
 from prtap_deap.model.plain import waits_of
-from prtap_deap.model.text import counted
 
 if TYPE_CHECKING:
     from prtap_deap.model.instance import Instance

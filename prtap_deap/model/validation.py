@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from prtap_deap.model.arrays import Floats
-from prtap_deap.model.errors import MOST_SHOWN, InputError, unknown
+from prtap_deap.model.errors import MOST_SHOWN, InputError, counted, unknown
 from prtap_deap.model.labels import is_frame
 from prtap_deap.model.limits import MAX_TIME, check_size
-from prtap_deap.model.text import counted
 
 Link = tuple[str, str, float]  # the first task, the one that waits, and the lag
 

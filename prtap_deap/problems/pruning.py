@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from prtap_deap.evaluation.clock import Clock
 from prtap_deap.model.arrays import Flags, Floats
-from prtap_deap.model.result import PROOF_TOLERANCE
+from prtap_deap.results.result import PROOF_TOLERANCE
 
 
 @dataclass

@@ -12,10 +12,10 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from prtap_deap.model import Result
-from prtap_deap.model.text import counted
+from prtap_deap.model.errors import counted
 from prtap_deap.report import style
 from prtap_deap.report.labels import FONT_SIZE, shortened, width_of
+from prtap_deap.results.result import Result
 
 Record = Mapping[str, Any]
 

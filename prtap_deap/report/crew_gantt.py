@@ -3,11 +3,10 @@
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from prtap_deap.model import Result
-from prtap_deap.model.result import TaskOutcome
 from prtap_deap.report import style, wording
 from prtap_deap.report.criticality import Shading
 from prtap_deap.report.labels import BoxedLabel
+from prtap_deap.results.result import Result, TaskOutcome
 
 _MOST_ROWS = 60
 _TALLEST_ROW, _LOWEST_ROW, _USUAL_HEIGHT = 46, 10, 330

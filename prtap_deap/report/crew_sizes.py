@@ -4,9 +4,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator
 
-from prtap_deap.model.sizing import CrewOutcome, Sizing
 from prtap_deap.report import style, wording
 from prtap_deap.report.labels import FONT_SIZE
+from prtap_deap.results.sizing import CrewOutcome, Sizing
 
 _MOST_ROWS = 30
 _WIDE = 30  # people; the axes are then logarithmic, or the bend would be squashed

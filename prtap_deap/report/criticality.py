@@ -4,8 +4,8 @@ from matplotlib.artist import Artist
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.patches import Patch
 
-from prtap_deap.model import Result
 from prtap_deap.report.style import BLUE
+from prtap_deap.results.result import Result
 
 # Dark text reads well on every shade.
 _SHADES = LinearSegmentedColormap.from_list("criticality", ["#f7fbfe", "#3a9bd9"])

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from prtap_deap.model import Result
 from prtap_deap.report import style, wording
 from prtap_deap.report.crew_gantt import CrewGantt
 from prtap_deap.report.criticality import Shading, most_critical
+from prtap_deap.results.result import Result
 
 _MOST_ROWS = 45
 

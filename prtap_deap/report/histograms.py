@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 
 from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Floats
-from prtap_deap.model.errors import unknown
-from prtap_deap.model.summary import objective_label
-from prtap_deap.model.text import counted, number
+from prtap_deap.model.errors import counted, unknown
 from prtap_deap.report import style
+from prtap_deap.results.wording import number, objective_label
 
 if TYPE_CHECKING:
-    from prtap_deap.experiments.comparison import Comparison, Summary
+    from prtap_deap.experiments.comparison import Comparison
+    from prtap_deap.experiments.runs import Summary
 
 _BINS = 48
 _BASE, _PEAK = 0.4, 0.75  # a histogram's foot below the middle of its row, and its height

@@ -12,7 +12,7 @@ from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
-from prtap_deap.model.text import printable
+from prtap_deap.model.errors import printable
 
 Pair = tuple[float, float]
 

@@ -5,11 +5,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from prtap_deap.evaluation.objectives import is_late
-from prtap_deap.model import Result
-from prtap_deap.model.summary import chance
-from prtap_deap.model.text import number
 from prtap_deap.report import style, wording
 from prtap_deap.report.labels import FONT_SIZE
+from prtap_deap.results.result import Result, chance
+from prtap_deap.results.wording import number
 
 _BINS = 60
 _TAIL = 0.002  # the share of the latest finishes that is left off, lest they squash the rest

@@ -8,11 +8,7 @@ from markupsafe import Markup
 from prtap_deap.evaluation.savings import IMPROVEMENT
 from prtap_deap.io import write_atomically
 from prtap_deap.io.files import StrPath
-from prtap_deap.model import Result
-from prtap_deap.model.sizing import Sizing
-from prtap_deap.model.sizing_summary import change_rows, crew_rows, verdict
-from prtap_deap.model.summary import chance, comparative
-from prtap_deap.model.text import at_most, counted, number, printable
+from prtap_deap.model.errors import counted, printable
 from prtap_deap.report import wording
 from prtap_deap.report.convergence import Convergence
 from prtap_deap.report.crew_sizes import Changes, CrewSizes
@@ -23,6 +19,9 @@ from prtap_deap.report.makespan import Makespan
 from prtap_deap.report.routing import Routing
 from prtap_deap.report.savings import Savings
 from prtap_deap.report.svg import page_settings, svg
+from prtap_deap.results.result import Result, chance
+from prtap_deap.results.sizing import Sizing, change_rows, crew_rows, verdict
+from prtap_deap.results.wording import at_most, comparative, number
 from prtap_deap.version import RELEASE
 
 if TYPE_CHECKING:

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
 
-from prtap_deap.model import Result
 from prtap_deap.report.convergence import Convergence
 from prtap_deap.report.gantt import gantt_of
 from prtap_deap.report.histograms import Histograms
@@ -12,6 +11,7 @@ from prtap_deap.report.makespan import Makespan
 from prtap_deap.report.routing import Routing
 from prtap_deap.report.savings import Savings
 from prtap_deap.report.style import Chart, figure_options
+from prtap_deap.results.result import Result
 
 if TYPE_CHECKING:
     from prtap_deap.experiments.comparison import Comparison

@@ -9,12 +9,12 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch, PathPatch
 from matplotlib.path import Path
 
-from prtap_deap.model import Result
 from prtap_deap.model.graph import Graph
 from prtap_deap.report import style, wording
 from prtap_deap.report.criticality import Shading, most_critical
 from prtap_deap.report.labels import ScaledLabel, shortened, width_of
 from prtap_deap.report.layers import Slot, places, route, rows_of
+from prtap_deap.results.result import Result
 
 if TYPE_CHECKING:
     from prtap_deap.report.layers import DiGraph

@@ -4,10 +4,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from prtap_deap.evaluation.savings import IMPROVEMENT, Gain, savings
-from prtap_deap.model import Result
 from prtap_deap.report import style
 from prtap_deap.report.labels import FONT_SIZE
 from prtap_deap.report.wording import estimate
+from prtap_deap.results.result import Result
 
 _LEADERS = 6  # for each of the two ways to speed up
 

@@ -3,12 +3,10 @@
 import math
 
 from prtap_deap.evaluation.objectives import Percentile
-from prtap_deap.model import Result
-from prtap_deap.model.result import TaskOutcome
-from prtap_deap.model.sizing import CrewOutcome, Sizing
-from prtap_deap.model.summary import chance
-from prtap_deap.model.text import in_step_with, number
 from prtap_deap.model.units import NAMES
+from prtap_deap.results.result import Result, TaskOutcome, chance
+from prtap_deap.results.sizing import CrewOutcome, Sizing
+from prtap_deap.results.wording import number, with_decimals_of
 
 
 def estimate(value: float, error: float, digits: int = 4) -> str:
@@ -42,7 +40,7 @@ def score(value: float, error: float, result: Result) -> str:
 
 def time(value: float, result: Result | CrewOutcome) -> str:
     """With as many decimals as the expected finish has, so that a column lines up."""
-    return in_step_with(value, result.expected_makespan)
+    return with_decimals_of(value, result.expected_makespan)
 
 
 def unit(result: Result | Sizing, before: str = " ") -> str:

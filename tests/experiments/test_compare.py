@@ -5,7 +5,7 @@ import pytest
 
 import prtap_deap as prtap
 from prtap_deap.experiments.arguments import make_experiment
-from prtap_deap.experiments.comparison import Job
+from prtap_deap.experiments.runs import RunKey
 
 QUICK = "saa(layers=[(6, 8, 2)])"
 CHAIN = prtap.Instance([[1, 4], [3, 2]], [("0", "1")], name="chain")  # plans worth 3 and 7
@@ -109,7 +109,7 @@ def test_a_held_method_of_the_global_generator_follows_the_seed():
 def test_a_worker_with_other_libraries_is_refused():
     experiment = make_experiment(CHAIN, [fixed], "mean", None, None)
     experiment.versions["numpy"] = "1.0"
-    assert experiment(Job("chain", "fixed", 0)).error.startswith("a worker has numpy 2")
+    assert experiment(RunKey("chain", "fixed", 0)).error.startswith("a worker has numpy 2")
 
 
 @pytest.mark.parametrize(

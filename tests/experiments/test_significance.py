@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from prtap_deap.experiments.comparison import Comparison, Failure, Summary
+from prtap_deap.experiments.comparison import Comparison
+from prtap_deap.experiments.runs import Failure, Summary
 from prtap_deap.experiments.significance import contrasts, holm
 
 

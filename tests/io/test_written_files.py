@@ -18,8 +18,8 @@ from prtap_deap.io import (
     write_atomically,
     write_table,
 )
-from prtap_deap.model import InputError, Instance, Result
-from prtap_deap.model.result import TaskOutcome
+from prtap_deap.model import InputError, Instance
+from prtap_deap.results.result import Result, TaskOutcome
 
 SUFFIXES = ["json", "csv", "tsv", "xlsx"]
 AWKWARD = [

@@ -1,7 +1,8 @@
 import pytest
 
 import prtap_deap as prtap
-from prtap_deap.experiments.comparison import Comparison, Failure, Summary
+from prtap_deap.experiments.comparison import Comparison
+from prtap_deap.experiments.runs import Failure, Summary
 
 
 @pytest.fixture(scope="session")

@@ -5,7 +5,7 @@ from itertools import accumulate
 from prtap_deap.engine.sizing.study import Planned, Study, at_least_as_good
 from prtap_deap.evaluation.fixed import longest_paths
 from prtap_deap.model.crew import EQUAL_WORKER
-from prtap_deap.model.sizing import Change, CrewOutcome
+from prtap_deap.results.sizing import Change, CrewOutcome
 
 _WORTH_A_PERSON = 0.01  # of the expected finish
 _NARROW = 12  # tasks side by side; a wider job skips sizes

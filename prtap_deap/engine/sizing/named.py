@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from prtap_deap.engine.sizing.crews import changed
 from prtap_deap.engine.sizing.study import Planned, Study, at_least_as_good, following
-from prtap_deap.model.sizing import Change, CrewOutcome
+from prtap_deap.results.sizing import Change, CrewOutcome
 
 # Today's plan must be good, or mending it would pass for the gain from another person.
 _TODAYS_SHARE = 0.4  # of all effort

@@ -8,7 +8,7 @@ from prtap_deap.engine.sizing.study import OutOfTime, Progress, Question, Search
 from prtap_deap.evaluation.clock import Clock, now
 from prtap_deap.evaluation.objectives import quantile
 from prtap_deap.model import Instance
-from prtap_deap.model.sizing import Sizing
+from prtap_deap.results.sizing import Sizing
 
 
 def run_study(

@@ -26,8 +26,8 @@ from prtap_deap.model.errors import check_optional_time
 from prtap_deap.model.numbering import assignment_of, plan_of
 from prtap_deap.model.plan import AnyPlan, Plan
 from prtap_deap.model.queue import check_policy
-from prtap_deap.model.sizing import CrewOutcome
 from prtap_deap.problems.crew.simple_queue import is_queue_worth_trying, rule
+from prtap_deap.results.sizing import CrewOutcome
 
 Search = Callable[[Toolbox, float], Generations]  # with so many seconds' worth of work
 Progress = Callable[[CrewOutcome], None]

@@ -11,8 +11,7 @@ from prtap_deap.io.json_text import STRING, dump_json
 from prtap_deap.io.tables.cells import Unreadable
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.model import InputError
-from prtap_deap.model.errors import MOST_SHOWN, unknown
-from prtap_deap.model.text import printable
+from prtap_deap.model.errors import MOST_SHOWN, printable, unknown
 
 # A letter x needs a space or a bracket before it, or "Max 2" would be two of "Ma".
 HEADCOUNT = re.compile(

@@ -15,7 +15,7 @@ from prtap_deap.io.version import check_version_columns, is_version_heading
 from prtap_deap.model import InputError, Instance
 from prtap_deap.model.assignment import Assignment
 from prtap_deap.model.errors import raise_if
-from prtap_deap.model.formats import RESULT_FORMAT
+from prtap_deap.results.formats import RESULT_FORMAT
 
 _ORDER = ("order", "sequence", "seq", "position", "priority")
 _FIRST_CHOICE, _WHO_ELSE = "first choice", "who else"

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from prtap_deap.io.sheets.content import Kind, kind_of_cell
 from prtap_deap.io.sheets.layout import LINK_ROLES, Layout, Role
 from prtap_deap.io.tables.grid import letters
-from prtap_deap.model.text import counted
+from prtap_deap.model.errors import counted
 
 
 def ragged_rows(layout: Layout) -> Iterator[str]:

@@ -13,7 +13,7 @@ from prtap_deap.io.sheets.words import is_blank
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Flags, Floats
-from prtap_deap.model.errors import raise_if
+from prtap_deap.model.errors import counted, raise_if
 from prtap_deap.model.families import (
     ASSUMED_SPREAD,
     DEFAULT_CV,
@@ -21,7 +21,6 @@ from prtap_deap.model.families import (
     family_and_cv,
     three_point,
 )
-from prtap_deap.model.text import counted
 
 Spread = tuple[str, float, float]  # the family, the CV and the peak
 

@@ -10,8 +10,8 @@ from prtap_deap.io.tables.grid import Column, Grid, letters, transposed
 from prtap_deap.io.version import check_version_columns, is_version_heading
 from prtap_deap.model import InputError
 from prtap_deap.model.errors import located, quoted
-from prtap_deap.model.formats import INSTANCE_FORMAT
 from prtap_deap.model.limits import MAX_TASKS, check_size
+from prtap_deap.results.formats import INSTANCE_FORMAT
 
 KEY_COLUMNS = 12  # the tasks' names are looked for in the first so many
 _MOST_ROWS = 5 * MAX_TASKS  # a long table has several rows for a task

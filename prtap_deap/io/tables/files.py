@@ -11,8 +11,7 @@ from prtap_deap.io.tables.books import WORKBOOK_STARTS, parse_workbook
 from prtap_deap.io.tables.delimited import parse_delimited, render_delimited
 from prtap_deap.io.tables.grid import Grid
 from prtap_deap.model import InputError
-from prtap_deap.model.errors import located
-from prtap_deap.model.text import printable
+from prtap_deap.model.errors import located, printable
 
 Rows = Iterable[Iterable[object]]
 

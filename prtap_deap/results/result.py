@@ -1,14 +1,23 @@
-"""A plan, with what it is worth and how sure that is."""
+"""A plan with what it is worth and how sure that is, and its summary in words."""
 
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from prtap_deap.model.arrays import Floats
 from prtap_deap.model.assignment import Assignment, Entries
-from prtap_deap.model.formats import result_format
+from prtap_deap.model.errors import printable
 from prtap_deap.model.instance import Instance
-from prtap_deap.model.summary import as_lines, objective_label, summary_of
-from prtap_deap.model.text import number
+from prtap_deap.results.formats import result_format
+from prtap_deap.results.wording import (
+    POLICY_WORDING,
+    as_lines,
+    at_most,
+    comparative,
+    number,
+    objective_label,
+    sampled_chance,
+    unit_suffix,
+)
 
 PROOF_TOLERANCE = 1e-6  # relative; the MILP solver's own tolerances allow no less
 _JSON_KEYS = (
@@ -166,10 +175,92 @@ class Result(Outcome):
 
     def summary(self) -> dict[str, str]:
         """The headline facts in words, by label, safe to print."""
-        return summary_of(self)
+        return _summary(self)
 
     def __str__(self) -> str:
         return as_lines(self.summary())
 
     def __repr__(self) -> str:
         return f"<Result {self.status}, expected makespan {number(self.expected_makespan, 6)}>"
+
+
+def chance(share: float, result: Result) -> str:
+    """Give a share of the result's cases as a percentage, as precisely as it is known."""
+    if result.is_certain:
+        return f"{share:.0%}"
+    if result.covers_all_cases:
+        return f"{100 * share:.4g}%"
+    return sampled_chance(share)
+
+
+def _summary(result: Result) -> dict[str, str]:
+    facts = {"Instance": str(result.instance)}
+    if notes := [*result.instance.notes, *result.notes]:
+        facts["Notes"] = "; ".join(notes)
+    facts["Expected finish"] = _time(result.expected_makespan, result.standard_error, result)
+    if result.objective != "mean":
+        facts["Objective"] = f"{result.objective_label}: {_objective_value(result, result)}"
+    facts["Percentiles"] = ", ".join(f"{p} {number(v)}" for p, v in result.percentiles.items())
+    if result.on_time_probability is not None:
+        met = chance(result.on_time_probability, result)
+        facts["Deadline"] = f"{result.deadline:g}, met in {met} of cases"
+    facts["Status"] = _status(result)
+    facts |= _comparisons(result)
+    if result.unassigned:
+        facts["Unassigned"] = ", ".join(result.unassigned)
+    facts["Run"] = f"{result.strategy or 'given plan'}, seed {result.seed}, {result.runtime:.2f} s"
+    if result.stopped_by in ("time limit", "interrupt"):
+        facts["Run"] += f", stopped by the {result.stopped_by}"
+    return {label: printable(text) for label, text in facts.items()}
+
+
+def _status(result: Result) -> str:
+    """Say how much better than the result any plan could be."""
+    plan = POLICY_WORDING[result.policy].plan
+    if not result.assignment:
+        return "nothing to choose: each task starts as soon as its links allow"
+    if result.status == "optimal":
+        return f"optimal: proved that no {plan} is better"
+    if result.lower_bound is None or result.gap is None:
+        return "feasible, with no lower bound"
+    if result.meets_bound and not result.is_approved:
+        return "feasible: best on the objective, but your own evaluate values it otherwise"
+    confidence = "exact" if result.confidence == 1 else f"{result.confidence:.0%} confidence"
+    return (
+        f"feasible: no {plan} is more than {at_most(result.gap)} better"
+        f" (lower bound {number(result.lower_bound, 6)}, {confidence})"
+    )
+
+
+def _comparisons(result: Result) -> dict[str, str]:
+    """Set the result beside the simple plan, the starting plan and the other policy."""
+    facts = {}
+    words = POLICY_WORDING[result.policy]
+    if result.baseline:
+        value = f"{result.objective_label} {_objective_value(result.baseline, result)}"
+        verdict = f"this plan is {comparative(result.gain or 0)}"
+        facts[words.baseline] = f"{words.baseline_method}{value}; {verdict}"
+    if result.start:
+        value = f"{result.objective_label} {_objective_value(result.start, result)}"
+        changed = len(result.assignment.items() - result.start.assignment.items())
+        facts["Starting plan"] = f"{value}; {words.changed} changed: {changed}"
+    if other := result.alternative:
+        advice = POLICY_WORDING[other.policy].advice
+        facts["Advice"] = f"{advice} {comparative(other.gain)}; try --policy {other.policy}"
+    return facts
+
+
+def _objective_value(outcome: Outcome, result: Result) -> str:
+    value = outcome.objective_value
+    if result.objective == "deadline":
+        return chance(value, result)
+    if outcome.objective_error or result.objective == "mean" or result.covers_all_cases:
+        return _time(value, outcome.objective_error, result)
+    return f"{number(value, 5)} (estimated)"  # a discrete distribution's percentile shows no error
+
+
+def _time(value: float, error: float, result: Result) -> str:
+    unit = unit_suffix(result.instance.unit)
+    if not error:
+        return f"{number(value, 7)}{unit} (exact)"
+    return f"{number(value, 5)} ± {number(error, 2)}{unit} (standard error)"

@@ -1,0 +1,101 @@
+"""Numbers, chances and kinds of plan, in words that claim no more than is known."""
+
+import math
+from dataclasses import dataclass
+
+from prtap_deap.model.assignment import Assignment
+
+
+@dataclass(frozen=True)
+class PolicyWording:
+    """The words in which a summary speaks of one policy's plans."""
+
+    plan: str  # as in "no plan is better"
+    baseline: str  # the label of the simple rule's line
+    baseline_method: str  # what that line begins with
+    changed: str  # as in "tasks changed: 3"
+    advice: str  # as in "simple lists are 2% better"
+    converted: str  # the note on a given plan of another policy
+
+
+POLICY_WORDING = {
+    "lists": PolicyWording(
+        plan="plan",
+        baseline="Simple plan",
+        baseline_method="by HEFT, ",
+        changed="tasks",
+        advice="simple lists are",
+        converted="the given queue is taken as lists, in which each task goes to its first choice",
+    ),
+    "queue": PolicyWording(
+        plan="queue",
+        baseline="Simple queue",
+        baseline_method="",
+        changed="first choices",
+        advice="a simple queue is",
+        converted=(
+            "the given lists are taken as a queue, in which each task waits for its own worker"
+        ),
+    ),
+}
+_NO_ORDER = "the given plan has no order, so each worker takes the most urgent task that is ready"
+
+
+def assumptions_about(given: Assignment, policy: str) -> list[str]:
+    """Say what must be assumed to follow a given plan under a policy."""
+    notes = [_NO_ORDER] if given.lacks_order else []
+    if given.policy != policy:
+        notes.append(POLICY_WORDING[policy].converted)
+    return notes
+
+
+def number(value: float, digits: int = 4) -> str:
+    """Round to so many significant digits, without an exponent and keeping the whole part."""
+    magnitude = math.floor(math.log10(abs(value))) if value else digits
+    return f"{value:.{max(0, digits - 1 - magnitude)}f}"
+
+
+def with_decimals_of(value: float, reference: float) -> str:
+    """Round to as many decimals as `number` gives the reference."""
+    decimals = len(number(reference).partition(".")[2])
+    return f"{value:.{decimals}f}"
+
+
+def at_most(share: float) -> str:
+    """Give a share as a percentage, rounded up, since 0.00% would read as a proof."""
+    hundredths = math.ceil(round(share * 10_000, 6))
+    return f"{max(hundredths, 1) / 100:.2f}%"
+
+
+def sampled_chance(share: float) -> str:
+    """Give a sample's share as a percentage. No sample shows "always" or "never"."""
+    if share > 0.999:
+        return "over 99.9%"
+    if share < 0.001:
+        return "under 0.1%"
+    return f"{share:.1%}"
+
+
+def comparative(gain: float) -> str:
+    """Give a relative gain as "3.0% better", "1.2% worse" or "as good"."""
+    if abs(gain) < 0.0005:
+        return "as good"
+    return f"{abs(gain):.1%} {'better' if gain > 0 else 'worse'}"
+
+
+def objective_label(objective: str) -> str:
+    """Put an objective's name, such as "cvar95", into words."""
+    if objective.startswith("cvar"):
+        return f"mean finish of the worst {100 - float(objective[4:]):g}%"
+    labels = {"mean": "expected finish", "deadline": "chance of missing the deadline"}
+    return labels.get(objective, f"{objective.upper()} finish")
+
+
+def unit_suffix(unit: str | None) -> str:
+    """Return what follows a time: " h", or nothing if it has no unit."""
+    return f" {unit}" if unit else ""
+
+
+def as_lines(summary: dict[str, str]) -> str:
+    """Lay a summary out with a label and its text on each line."""
+    return "\n".join(f"{label:<17}{text}" for label, text in summary.items())
