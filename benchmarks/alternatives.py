@@ -26,7 +26,7 @@ def cp_sat(instance: Instance, seconds: float) -> list[int]:
     """The shortest makespan on mean times, in hundredths, which is how the instances are given."""
     from ortools.sat.python import cp_model
 
-    hint, graph = hungarian(instance), instance.graph
+    hint, graph = hungarian(instance), instance.network.graph
     times = np.rint(100 * instance.mean_times).astype(int).tolist()
     ends = np.rint(100 * longest_paths(graph, instance.means(hint))[0]).astype(int).tolist()
     model = cp_model.CpModel()
@@ -42,7 +42,7 @@ def cp_sat(instance: Instance, seconds: float) -> list[int]:
         time = model.new_int_var(min(own), max(own), "")
         model.add(time == cp_model.LinearExpr.weighted_sum(column, own))
         model.add_hint(time, own[hint[j]])
-        for start in [finish[before] for before in graph.essential[j]] or [0]:
+        for start in [finish[before] for before in graph.reduced_predecessors[j]] or [0]:
             model.add(finish[j] >= start + time)
         if not graph.successors[j]:
             model.add(finish[-1] >= finish[j])
@@ -59,13 +59,13 @@ def cp_sat(instance: Instance, seconds: float) -> list[int]:
 
 def sample_average_milp(instance: Instance, seconds: float) -> list[int]:
     """The least mean makespan over a sample, in HiGHS, without a starting plan."""
-    tasks, workers, graph = len(instance.tasks), len(instance.workers), instance.graph
+    tasks, workers, graph = len(instance.tasks), len(instance.workers), instance.network.graph
     # Larger instances get fewer scenarios, to give it a chance of a plan in the time.
     scenarios = 1 if instance.distribution.family == "fixed" else min(100, 6000 // tasks)
     factors = instance.distribution.draw(np.random.default_rng(0), (1, tasks, scenarios))[0].T
     factors = factors / factors.mean(axis=0)  # matching the means removes much of the noise
     # A row for each link, each first task and each last task; node number `tasks` is the end.
-    pairs = [(i, j) for j in range(tasks) for i in graph.essential[j] or [tasks + 1]]
+    pairs = [(i, j) for j in range(tasks) for i in graph.reduced_predecessors[j] or [tasks + 1]]
     pairs += [(j, tasks) for j in range(tasks) if not graph.successors[j]]
     nodes = sparse.eye_array(tasks + 2).tocsr()
     earlier, later = (nodes[list(side)] for side in zip(*pairs, strict=True))

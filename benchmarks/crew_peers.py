@@ -10,39 +10,35 @@ import sys
 from pathlib import Path
 
 import prtap_deap as prtap
-from prtap_deap.evaluation.clock import Clock
-from prtap_deap.evaluation.estimate import Estimate
-from prtap_deap.evaluation.objectives import Mean
-from prtap_deap.evaluation.seeds import Purpose
-from prtap_deap.model.numbering import plan_of
-from prtap_deap.model.plan import Plan
-from prtap_deap.problems.kinds import make_problem
 
-from measuring import crew, job_shop, print_table
+from measuring import crew, expected_finishes, job_shop, print_table
+
+Lists = dict[str, list[str]]  # each worker's tasks in order
 
 SECONDS = (1, 10, 60)
 
 
-def guided(instance: prtap.Instance, seconds: float) -> Plan:
-    return plan_of(prtap.solve(instance, seed=1, time_limit=seconds).sequences, instance)
+def guided(instance: prtap.Instance, seconds: float) -> Lists:
+    return prtap.solve(instance, seed=1, time_limit=seconds).sequences
 
 
-def pyjobshop(instance: prtap.Instance, seconds: float) -> Plan | None:
-    job = json.dumps([instance.mean_times.tolist(), instance.graph.edges, seconds])
+def pyjobshop(instance: prtap.Instance, seconds: float) -> Lists:
+    job = json.dumps([instance.mean_times.tolist(), instance.network.graph.edges, seconds])
     command = [sys.executable, Path(__file__).with_name("cp_crew.py")]
     answer = subprocess.run(command, input=job, stdout=subprocess.PIPE, text=True, check=True)
     lists = json.loads(answer.stdout)
-    return Plan(tuple(map(tuple, lists))) if lists else None
+    by_worker = zip(instance.workers, lists or [], strict=False)
+    return {worker: [instance.tasks[j] for j in tasks] for worker, tasks in by_worker}
 
 
-def heft(instance: prtap.Instance, seconds: float) -> Plan | None:
-    return make_problem(instance).baseline()
+def heft(instance: prtap.Instance, seconds: float) -> Lists:
+    return instance.decode(prtap.make_toolbox(instance).population(1)[0]).sequences
 
 
-def ga(instance: prtap.Instance, seconds: float) -> Plan:
+def ga(instance: prtap.Instance, seconds: float) -> Lists:
     layers = {"layers": [(100, 256, 10**9)]}
     result = prtap.solve(instance, "ga", seed=1, time_limit=seconds, parameters=layers, bound=False)
-    return plan_of(result.sequences, instance)
+    return result.sequences
 
 
 METHODS = {"`guided`": guided, "PyJobShop": pyjobshop, "HEFT": heft, "`ga`": ga}
@@ -50,10 +46,9 @@ METHODS = {"`guided`": guided, "PyJobShop": pyjobshop, "HEFT": heft, "`ga`": ga}
 
 def row(instance: prtap.Instance, seconds: float) -> list[object]:
     plans = [method(instance, seconds) for method in METHODS.values()]
-    found = [plan for plan in plans if plan]
-    scores = Estimate(instance, Mean(), found, 0, Clock(), purpose=Purpose.COMPARISON)
-    values = {plan: scores.outcome(k, None).expected_makespan for k, plan in enumerate(found)}
-    return [instance.name, seconds, *(f"{values[p]:.1f}" if p else "no plan" for p in plans)]
+    values = iter(expected_finishes(instance, [plan for plan in plans if plan]))
+    cells = [f"{next(values):.1f}" if plan else "no plan" for plan in plans]
+    return [instance.name, seconds, *cells]
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import tracemalloc
 
 import numpy as np
 
-from prtap_deap.problems.kinds import make_problem
+import prtap_deap as prtap
 from prtap_deap.problems.lists.heft import heft
 from prtap_deap.problems.lists.reinsertion import Conditions, reinsert
 
@@ -14,7 +14,7 @@ WORKERS, SCENARIOS, PASSES = 50, 128, 20
 
 
 def row(tasks: int) -> list[object]:
-    problem = make_problem(crew(tasks, WORKERS, "CV 0.3"))
+    problem = prtap.make_toolbox(crew(tasks, WORKERS, "CV 0.3")).evaluator
     job, pool, plan = problem.job, problem.pool, np.array(heft(problem.job))
     conditions = Conditions(0.01, 0.005, 15.0, 0.0, np.inf, True)
 

@@ -2,10 +2,15 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
 import prtap_deap as prtap
+from prtap_deap.evaluation.clock import Clock
+from prtap_deap.evaluation.estimate import Estimate
+from prtap_deap.evaluation.objectives import Mean
+from prtap_deap.evaluation.seeds import Purpose
 
 
 def generated(tasks: int, times: str, spread: str = "exponential", seed: int = 1) -> prtap.Instance:
@@ -55,3 +60,10 @@ def job_shop(jobs: int, machines: int, choices: float, seed: int = 1) -> prtap.I
         distribution="fixed",
         name=f"shop {jobs} × {machines}, {choices:g} choices",
     )
+
+
+def expected_finishes(instance: prtap.Instance, plans: list[Any]) -> list[float]:
+    """Value plans by names, exactly or on the same fresh scenarios."""
+    numbered = [instance.names.plan_of(plan, "lists") for plan in plans]
+    scores = Estimate(instance.network, Mean(), numbered, 0, Clock(), purpose=Purpose.COMPARISON)
+    return [scores.value(k)[0] for k in range(len(plans))]

@@ -8,13 +8,9 @@ import sys
 from functools import partial
 
 import prtap_deap as prtap
-from prtap_deap.evaluation.clock import Clock
-from prtap_deap.evaluation.estimate import Estimate
-from prtap_deap.evaluation.objectives import Mean
-from prtap_deap.evaluation.seeds import Purpose
 
 from alternatives import cp_sat, hungarian, pymoo_ga, sample_average_milp
-from measuring import generated, print_table
+from measuring import expected_finishes, generated, print_table
 
 TABLES = "uniform", "skill"
 CASES = [(tasks, times, "exponential") for tasks in (30, 120, 300) for times in TABLES]
@@ -51,9 +47,8 @@ METHODS = {
 
 def row(tasks: int, times: str, spread: str, seconds: float) -> list[object]:
     instance = generated(tasks, times, spread)
-    plans = [instance.encoding.decode(method(instance, seconds)) for method in METHODS.values()]
-    scores = Estimate(instance, Mean(), plans, 0, Clock(), purpose=Purpose.COMPARISON)
-    values = [scores.outcome(k, None).expected_makespan for k in range(len(plans))]
+    plans = [instance.decode(method(instance, seconds)) for method in METHODS.values()]
+    values = expected_finishes(instance, plans)
     return [tasks, times, spread, *(f"{value:.3f}" for value in values)]
 
 

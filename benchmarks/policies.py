@@ -10,7 +10,7 @@ TASKS, WORKERS, SECONDS = 60, 6, 10
 
 
 def equal_people(instance: prtap.Instance) -> prtap.Instance:
-    times = np.tile(instance.least_times, (WORKERS, 1))
+    times = np.tile(instance.network.least_times, (WORKERS, 1))
     spread = instance.distribution.to_dict()
     return prtap.Instance(times, instance.precedence, tasks=instance.tasks, **spread)
 

@@ -23,7 +23,10 @@ from measuring import crew, generated, print_table, seconds
 def kernel_speed(plans: int = 50, scenarios: int = 2048) -> str:
     """The two take turns, so that a noisy machine slows both alike."""
     instance, rng = generated(120, "skill"), np.random.default_rng(0)
-    graph, sample = instance.graph, Sample(instance.graph, Drawn(instance, scenarios, seed=0))
+    graph, sample = (
+        instance.network.graph,
+        Sample(instance.network.graph, Drawn(instance.network, scenarios, seed=0)),
+    )
     means = instance.means([rng.permutation(120) for _ in range(plans)])
     factors = rng.standard_exponential((120, scenarios))
 
@@ -31,7 +34,7 @@ def kernel_speed(plans: int = 50, scenarios: int = 2048) -> str:
         for row in means:
             finish = row[:, None] * factors
             for task in graph.order:
-                if before := graph.essential[task]:
+                if before := graph.reduced_predecessors[task]:
                     finish[task] += finish[before].max(axis=0)
             finish.max(axis=0).mean()
 

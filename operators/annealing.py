@@ -26,21 +26,21 @@ def annealed_swaps(
     """Anneal swaps on mean times, for so many `passes`, and keep the best plan met."""
     check_count("passes", passes)
     evaluator.repair(individual)
-    instance, plan, state = evaluator.instance, np.array(individual), random_state()
-    graph, times = instance.graph, instance.mean_times.T
-    size = len(times) + len(graph.forward.waits)
+    network, plan, state = evaluator.network, np.array(individual), random_state()
+    graph, times = network.graph, network.mean_times.T
+    size = len(times) + len(graph.forward.predecessors)
     tries = passes * min(times.size, _MOST_WORK // size) // _ROUNDS + 1
-    unit = instance.means(plan).mean() or 1.0
+    unit = evaluator.means(plan).mean() or 1.0
     softest = _HARDEST * (_SOFTEST / _HARDEST) ** random.uniform(0.2, 0.8)
     temperatures = np.geomspace(_HOTTEST * 0.3 ** random.random(), _COLDEST, _ROUNDS)
-    least = longest_paths(graph, instance.means(plan))[0][-1]
+    least = longest_paths(graph, evaluator.means(plan))[0][-1]
     for softness, temperature in zip(
         np.geomspace(softest, _HARDEST, _ROUNDS), temperatures, strict=True
     ):
         if evaluator.clock.expired:
             break
         anneal_swaps(graph.forward, times, plan, softness * unit, temperature, tries, state)
-        if (makespan := longest_paths(graph, instance.means(plan))[0][-1]) <= least:
+        if (makespan := longest_paths(graph, evaluator.means(plan))[0][-1]) <= least:
             individual[:], least = plan.tolist(), makespan
     return (individual,)
 
@@ -50,6 +50,6 @@ def swap_search(individual: Individual, evaluator: AssignmentProblem) -> tuple[I
     """Screened swaps. If none helps and times are fixed, annealed ones: longer in a timed run."""
     before = list(individual)
     screened_swaps(individual, evaluator)
-    if individual == before and evaluator.instance.distribution.family == "fixed":
+    if individual == before and evaluator.network.is_deterministic:
         annealed_swaps(individual, evaluator, passes=300 if evaluator.clock.is_limited else 30)
     return (individual,)

@@ -27,7 +27,7 @@ def hungarian_boosting(
 def _boosted(start: tuple[int, ...], instance: Instance, rounds: int) -> list[int]:
     plan, seen = np.array(start), set()
     for _ in range(rounds):
-        path = critical_path(*instance.graph.forward, instance.means(plan))
+        path = critical_path(*instance.network.graph.forward, instance.means(plan))
         if path.tobytes() in seen:
             break
         seen.add(path.tobytes())
@@ -43,7 +43,7 @@ def weighted_boosting(individual: Individual, evaluator: AssignmentProblem) -> t
     Those weights hold near the plan only, so far moves pay a penalty of random strength, and each
     part of the new assignment is kept only if it helps.
     """
-    means = evaluator.instance.means(individual)
+    means = evaluator.means(individual)
     gradient, curvature = evaluator.slopes(means)
     target = evaluator.reassign(means, gradient, curvature * 2 ** random.uniform(-2, 1.5))
     keep_what_helps(individual, cycles(individual, target.tolist(), len(means)), evaluator)

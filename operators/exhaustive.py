@@ -20,7 +20,7 @@ def branch_and_bound(individual: Individual, evaluator: Problem) -> Iterator[Ind
     A task that has no worker yet takes its least time. Giving it one can only delay the job, so a
     part of a plan bounds all that grow from it.
     """
-    tasks = len(evaluator.instance.tasks)
+    tasks = evaluator.network.task_count
     if tasks > _MOST_TASKS:
         return
     evaluations = _EFFORT / (tasks * max(evaluator.effort, _EXACT_COST))

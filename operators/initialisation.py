@@ -14,12 +14,14 @@ from scipy.optimize import linear_sum_assignment
 from prtap_deap.evaluation.clock import Clock
 from prtap_deap.model import Instance
 from prtap_deap.model.graph import Graph
-from prtap_deap.model.limits import MAX_TIME
+from prtap_deap.model.network import Network
+from prtap_deap.model.project import MAX_TIME
 from prtap_deap.operators.individual import Individual
 from prtap_deap.operators.kinds import fits
 from prtap_deap.operators.legality import repair
 from prtap_deap.problems.assignment.auction import complete
 from prtap_deap.problems.assignment.problem import AssignmentProblem
+from prtap_deap.problems.assignment.repair import restaff
 from prtap_deap.problems.problem import Problem
 
 
@@ -38,7 +40,7 @@ def random_population(n: int, evaluator: Problem, toolbox: base.Toolbox) -> list
 @fits(AssignmentProblem)
 def cpha(n: int, evaluator: AssignmentProblem) -> list[Individual]:
     """Staff one path after another by the Hungarian method, in a random order for each plan."""
-    return repeat(lambda: _staff_paths(evaluator.instance), n, evaluator.clock)
+    return repeat(lambda: _staff_paths(evaluator.network), n, evaluator.clock)
 
 
 @fits(AssignmentProblem)
@@ -67,16 +69,18 @@ def repeat(make: Callable[[], Individual], n: int, clock: Clock) -> list[Individ
     return population
 
 
-def _staff_paths(instance: Instance) -> Individual:
-    plan = np.zeros(len(instance.tasks), dtype=np.int64)
-    is_free = np.ones(len(instance.workers), dtype=bool)
-    for tasks in _uncovered_parts(instance.graph):
+def _staff_paths(network: Network) -> Individual:
+    plan = np.zeros(network.task_count, dtype=np.int64)
+    is_free = np.ones(network.worker_count, dtype=bool)
+    for tasks in _uncovered_parts(network.graph):
         free = is_free.nonzero()[0]
         # The free workers may be unable to staff this path; the repair below sorts that out.
-        times = np.minimum(instance.mean_times.T[tasks].take(free, axis=1), 2 * MAX_TIME)
+        times = np.minimum(network.mean_times.T[tasks].take(free, axis=1), 2 * MAX_TIME)
         plan[tasks] = chosen = free[linear_sum_assignment(times)[1]]
         is_free[chosen] = False
-    return repair(Individual(complete(plan, len(is_free)).tolist()), instance)[0]
+    individual = Individual(complete(plan, len(is_free)).tolist())
+    restaff(individual, network)
+    return individual
 
 
 def _uncovered_parts(graph: Graph) -> Iterator[list[int]]:

@@ -10,5 +10,5 @@ from prtap_deap.problems.assignment.repair import restaff
 @fits(AssignmentProblem)
 def repair(individual: Individual, instance: Instance) -> tuple[Individual]:
     """Make a plan legal, moving as few workers for each impossible pair as will do."""
-    restaff(individual, instance)
+    restaff(individual, instance.network)
     return (individual,)

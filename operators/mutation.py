@@ -32,7 +32,7 @@ def critical_path_mutation(
     individual: Individual, instance: Instance, rate: float = 0.6
 ) -> tuple[Individual]:
     """Apply the swap mutation inside a random subset of the critical path's tasks."""
-    path = critical_path(*instance.graph.forward, instance.means(individual)).tolist()
+    path = critical_path(*instance.network.graph.forward, instance.means(individual)).tolist()
     subset = random.sample(path, random.randint(1, len(path)))
     _swap(individual, subset, subset, instance, rate)
     return (individual,)
@@ -45,8 +45,8 @@ def _swap(
     if random.random() >= rate:
         return
     a = random.choice(tasks)
-    if instance.impossible_pairs:
-        able, spare = instance.able, len(instance.tasks)
+    if instance.network.has_impossible_pairs:
+        able, spare = instance.network.able, len(instance.tasks)
         others = [b for b in others if able[plan[b], a] and (b >= spare or able[plan[a], b])]
     b = random.choice(others or [a])
     plan[a], plan[b] = plan[b], plan[a]
@@ -61,8 +61,8 @@ def screened_swaps(
     By convexity, a swap cannot help unless its first-order change is negative. Those that pass
     are ranked by their second-order change.
     """
-    plan, times = np.array(individual), evaluator.instance.mean_times.T
-    means, size = evaluator.instance.means(plan), len(times)
+    plan, times = np.array(individual), evaluator.network.mean_times.T
+    means, size = evaluator.means(plan), len(times)
     gradient, curvature = evaluator.slopes(means)
     tasks = np.array(random.sample(range(size), min(size, _SCREENED_TASKS)))
 

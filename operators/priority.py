@@ -13,12 +13,12 @@ from prtap_deap.model.errors import check_share
 def priority_tasks(instance: Instance, share: float = 0.4) -> tuple[int, ...]:
     """The top share of tasks by paths² × standard deviation across workers, highest first."""
     check_share("share", share)
-    times = np.where(instance.needs_worker, instance.mean_times, 0)
+    times = np.where(instance.network.needs_worker, instance.mean_times, 0)
     spreads = np.std(times, axis=0, where=np.isfinite(times))
     # In logarithms, because the number of paths can overflow a float.
     ranks = [
         2 * math.log(paths) + math.log(spread) if spread else -math.inf
-        for paths, spread in zip(instance.graph.paths_through, spreads, strict=True)
+        for paths, spread in zip(instance.network.graph.paths_through, spreads, strict=True)
     ]
     ranked = sorted(range(len(ranks)), key=ranks.__getitem__, reverse=True)
     return tuple(ranked[: round(share * len(ranks))])

@@ -7,7 +7,7 @@ import numpy as np
 
 from prtap_deap.evaluation.fixed import FixedTimes, resolution
 from prtap_deap.model.arrays import Flags, Floats
-from prtap_deap.model.encoding import Permutation
+from prtap_deap.model.plans import Permutation
 from prtap_deap.operators.exhaustive import branch_and_bound
 from prtap_deap.operators.individual import Individual
 from prtap_deap.operators.kinds import fits
@@ -39,10 +39,10 @@ def cutting_planes(
     if not (evaluator.exact and is_convex):
         yield from branch_and_bound(individual, evaluator)
         return
-    if 4 * len(evaluator.instance.tasks) > _MOST_PAIRS:
+    if 4 * evaluator.network.task_count > _MOST_PAIRS:
         return
     proof, is_timed = _Proof(individual, evaluator), evaluator.clock.is_limited
-    tasks, width, effort = len(evaluator.instance.tasks), 3, _EFFORT
+    tasks, width, effort = evaluator.network.task_count, 3, _EFFORT
     while not proof.is_closed() and not evaluator.clock.expired and (is_timed or rounds > 0):
         pairs, is_everything = proof.candidates(width)
         size = int(pairs.sum())
@@ -64,7 +64,7 @@ class _Proof:
         assert evaluator.exact
         self.evaluator, self.exact = evaluator, evaluator.exact
         self.relaxation = relaxation = evaluator.relaxation
-        self.times = evaluator.instance.mean_times.T
+        self.times = evaluator.network.mean_times.T
         self.best, self.value = individual, evaluator.exact_value(individual)
         relaxation.refine(evaluator.clock.share(0.5))
         costs = linear_costs(self.times, relaxation.tightest)
@@ -96,7 +96,7 @@ class _Proof:
 
     def solve(self, pairs: Flags, nodes: int) -> tuple[bool, bool]:
         """Run one round. Says whether its program was solved, and whether that gave new planes."""
-        graph, clock = self.evaluator.instance.graph, self.evaluator.clock
+        graph, clock = self.evaluator.network.graph, self.evaluator.clock
         plan, floor, finished = lowest_plan(
             graph, self.times, pairs, self.planes, self.ceiling, nodes, clock
         )
@@ -114,7 +114,7 @@ class _Proof:
 
     def _learn_from(self, plan: Permutation) -> bool:
         """With fixed times there is nothing to learn: the program's path lengths say it all."""
-        means, point = self.evaluator.instance.means(plan), self.relaxation.point
+        means, point = self.evaluator.means(plan), self.relaxation.point
         if self.is_fixed or means.tobytes() in self.seen:
             return False
         self.seen.add(means.tobytes())

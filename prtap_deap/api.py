@@ -12,7 +12,7 @@ from prtap_deap.engine.plugins import Plugin
 from prtap_deap.engine.run import Request, running
 from prtap_deap.engine.sizing.run import run_study
 from prtap_deap.engine.sizing.study import Question
-from prtap_deap.engine.toolbox import Toolbox, checked, make_toolbox
+from prtap_deap.engine.toolbox import Toolbox, checked
 from prtap_deap.instances.bundled import locate
 from prtap_deap.instances.generator import random_instance
 from prtap_deap.io.files import StrPath
@@ -20,7 +20,7 @@ from prtap_deap.io.networks import read_network
 from prtap_deap.io.options import ColumnOption, CrewOption, ReadOptions
 from prtap_deap.io.reader import read_instance
 from prtap_deap.model import InputError, Instance
-from prtap_deap.model.assignment import NamedPlan, as_json, policy_of
+from prtap_deap.model.assignment import NamedPlan, as_json, implied_policy
 from prtap_deap.operators import Individual
 from prtap_deap.results.result import Result
 from prtap_deap.results.sizing import CrewOutcome, Sizing
@@ -139,15 +139,16 @@ def solve(
         policy: "lists", the default, gives each worker their own tasks. "queue" hands out work as
             people come free, and is the default if the start or the toolbox is a queue's.
     """
-    implied = toolbox.instance.policy if isinstance(toolbox, Toolbox) else policy_of(start)
-    instance = checked(instance).with_options(tasks_per_worker, policy or implied)
-    toolbox = make_toolbox(instance) if toolbox is None else toolbox
-    if getattr(toolbox, "instance", None) is not instance.plain:
+    implied = toolbox.view.policy if isinstance(toolbox, Toolbox) else implied_policy(start)
+    view = checked(instance).view(policy or implied, tasks_per_worker)
+    if toolbox is None:
+        toolbox = Toolbox(view)
+    elif not (isinstance(toolbox, Toolbox) and toolbox.view.poses_problem_of(view)):
         raise InputError("the toolbox must come from make_toolbox(instance), for this instance")
     strategy, parameters = registry.with_arguments(strategy, parameters or {})
     plugin, name = registry.find(strategy), registry.name_of(strategy)
     search = registry.configure(strategy, parameters)
-    if not instance.needs_worker.any():
+    if not view.network.needs_worker.any():
         search = only_plan
     request = Request(seed, time_limit, objective, deadline, bound)
     with running(toolbox, request, tries_rival=True) as run:
@@ -162,8 +163,8 @@ def solve(
         }
         if tasks_per_worker:
             run.settings["tasks_per_worker"] = tasks_per_worker
-        if policy or instance.policy == "queue":
-            run.settings["policy"] = instance.policy
+        if policy or view.policy == "queue":
+            run.settings["policy"] = view.policy
         run.prepare_bound(share=0.4)
         driver = Driver(run.toolbox, first, progress)
         plan, stopped_by = driver.run(search, name)
@@ -183,8 +184,8 @@ def evaluate(
     policy: str | None = None,
 ) -> Result:
     """Value a given plan, and bound how much better any plan could be. Arguments as in `solve`."""
-    policy = policy or policy_of(assignment)
-    toolbox = make_toolbox(checked(instance).with_options(tasks_per_worker, policy))
+    policy = policy or implied_policy(assignment)
+    toolbox = Toolbox(checked(instance).view(policy, tasks_per_worker))
     request = Request(seed, time_limit, objective, deadline, bound)
     with running(toolbox, request, tries_rival=False) as run:
         plan = run.plan_of(assignment)

@@ -10,7 +10,6 @@ from prtap_deap import Instance
 from prtap_deap.evaluation.clock import Clock
 from prtap_deap.evaluation.estimate import is_clearly_better
 from prtap_deap.evaluation.objectives import Mean
-from prtap_deap.model.numbering import plan_of
 from prtap_deap.operators import Individual, tabu_search
 from prtap_deap.problems.pruning import Pruning
 from prtap_deap.results.wording import at_most
@@ -37,11 +36,13 @@ def test_a_gap_is_never_rounded_down():
 
 def test_an_equal_plan_is_not_clearly_better():
     instance = Instance([[1, 2], [2, 1]] * 2, cv=0.5).with_distribution("lognormal")
-    plans = [plan_of({"0": a, "1": b}, instance) for a, b in ("03", "21", "10", "01")]
-    mirrored = [plan_of({"0": a, "1": b}, instance) for a, b in ("02", "13")]
+    plans = [instance.names.plan_of({"0": a, "1": b}, "lists") for a, b in ("03", "21", "10", "01")]
+    mirrored = [instance.names.plan_of({"0": a, "1": b}, "lists") for a, b in ("02", "13")]
     for pair in [plans[:2], mirrored]:
-        assert not any(is_clearly_better(instance, Mean(), *pair, k, Clock()) for k in range(4))
-    assert is_clearly_better(instance, Mean(), plans[3], plans[2], 0, Clock())
+        assert not any(
+            is_clearly_better(instance.network, Mean(), *pair, k, Clock()) for k in range(4)
+        )
+    assert is_clearly_better(instance.network, Mean(), plans[3], plans[2], 0, Clock())
 
 
 def test_tabu_search_does_not_circle():

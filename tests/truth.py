@@ -47,8 +47,18 @@ def tasks_of(instance):
     return range(len(instance.tasks))
 
 
+def edges_of(instance):
+    if isinstance(instance, SimpleNamespace):
+        return instance.edges
+    return [(link.first, link.then) for link in instance.project.links]
+
+
+def able(instance):
+    return np.isfinite(instance.mean_times)
+
+
 def before(instance, task):
-    return [first for first, then in instance.graph.edges if then == task]
+    return [first for first, then in edges_of(instance) if then == task]
 
 
 def makespan(instance, times):
@@ -119,9 +129,9 @@ def numbered(instance, sequences):
 
 
 def crew_network(instance, lists):
-    """Something with the `tasks` and `graph.edges` of the plan, and its means; None if illegal."""
+    """Something with the `tasks` and `edges` of the plan, and its means; None if illegal."""
     edges = [
-        *instance.graph.edges,
+        *edges_of(instance),
         *(pair for tasks in lists for pair in itertools.pairwise(tasks)),
     ]
     means = {j: float(instance.mean_times[i, j]) for i, tasks in enumerate(lists) for j in tasks}
@@ -130,13 +140,13 @@ def crew_network(instance, lists):
         left -= free
     if left or sorted(means) != list(tasks_of(instance)) or math.inf in means.values():
         return None
-    network = SimpleNamespace(tasks=instance.tasks, graph=SimpleNamespace(edges=edges))
+    network = SimpleNamespace(tasks=instance.tasks, edges=edges)
     return network, [means[task] for task in tasks_of(instance)]
 
 
 def all_lists(instance):
     """Every legal plan of a crew: each way to share out the tasks, in each order."""
-    crew, links = range(len(instance.workers)), set(instance.graph.edges)
+    crew, links = range(len(instance.workers)), set(edges_of(instance))
 
     @cache
     def orders(tasks):
@@ -145,7 +155,7 @@ def all_lists(instance):
             order for order in every if links.isdisjoint(itertools.combinations(order[::-1], 2))
         ]
 
-    for workers in itertools.product(*(np.flatnonzero(able) for able in instance.able.T)):
+    for workers in itertools.product(*(np.flatnonzero(column) for column in able(instance).T)):
         shares = [tuple(j for j, worker in enumerate(workers) if worker == i) for i in crew]
         for lists in itertools.product(*map(orders, shares)):
             if crew_network(instance, lists):
@@ -171,7 +181,7 @@ def _longest(network, means):
     finish, changed = list(means), True
     while changed:
         changed = False
-        for first, then in network.graph.edges:
+        for first, then in network.edges:
             if finish[then] < finish[first] + means[then]:
                 finish[then], changed = finish[first] + means[then], True
     return max(finish)
@@ -215,17 +225,17 @@ def queue_makespan(instance, queue, factors):
 
 def random_queue(instance, seed):
     rng, queue = np.random.default_rng(seed), []
-    for j in rng.permutation(np.flatnonzero(instance.needs_worker)):
-        able = rng.permutation(np.flatnonzero(instance.able[:, j]))
-        chosen = [instance.workers[i] for i in able[: rng.integers(len(able)) + 1]]
+    for j in rng.permutation(np.flatnonzero(able(instance).any(axis=0))):
+        ranked = rng.permutation(np.flatnonzero(able(instance)[:, j]))
+        chosen = [instance.workers[i] for i in ranked[: rng.integers(len(ranked)) + 1]]
         queue.append({"task": instance.tasks[j], "workers": chosen})
     return queue
 
 
 def all_queues(instance):
     def rankings(task):
-        able = [w for w, can in zip(instance.workers, instance.able[:, task], strict=True) if can]
-        return [list(r) for k in range(len(able)) for r in itertools.permutations(able, k + 1)]
+        who = list(itertools.compress(instance.workers, able(instance)[:, task]))
+        return [list(r) for k in range(len(who)) for r in itertools.permutations(who, k + 1)]
 
     for order in itertools.permutations(tasks_of(instance)):
         for choices in itertools.product(*map(rankings, order)):

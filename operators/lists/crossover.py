@@ -17,7 +17,7 @@ def priority_crossover(
     first: Individual, second: Individual, evaluator: ListsProblem, toolbox: base.Toolbox
 ) -> tuple[Individual, Individual]:
     """Keep one parent's workers on the priority tasks, as JOC does, in a blend of both orders."""
-    is_kept = np.zeros(len(evaluator.instance.tasks), dtype=bool)
+    is_kept = np.zeros(evaluator.network.task_count, dtype=bool)
     is_kept[list(toolbox.priority())] = True
     a, b = read_schedule(first, evaluator), read_schedule(second, evaluator)
     for child, own, other in (first, a, b), (second, b, a):

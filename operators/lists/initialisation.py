@@ -15,7 +15,7 @@ from prtap_deap.problems.lists.schedule import Schedule
 @fits(ListsProblem)
 def random_lists(evaluator: ListsProblem) -> Individual:
     """A random legal plan."""
-    able, rng = evaluator.instance.able, np.random.default_rng(random.getrandbits(64))
+    able, rng = evaluator.network.able, np.random.default_rng(random.getrandbits(64))
     workers = np.where(able, rng.random(able.shape), -1).argmax(axis=0)
     plan = Individual(Schedule(workers, rng.permutation(len(workers))).permutation(len(able)))
     evaluator.repair(plan)

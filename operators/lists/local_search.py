@@ -34,7 +34,7 @@ def tabu_search(individual: Individual, evaluator: ListsProblem, steps: int = 30
 def reinsertion(individual: Individual, evaluator: ListsProblem, passes: int = 100) -> Work:
     """Anneal: give each task in turn to a worker whose price is exact, on ever new scenarios."""
     check_count("passes", passes)
-    return _annealing(individual, evaluator, passes * _PASS * len(evaluator.instance.tasks))
+    return _annealing(individual, evaluator, passes * _PASS * evaluator.network.task_count)
 
 
 @fits(ListsProblem)
@@ -47,8 +47,8 @@ def local_search(
     With `seconds`, it does about that much work, unless the job is too small to need it.
     """
     check_optional_time("seconds", seconds)
-    tasks = len(evaluator.instance.tasks)
-    if evaluator.instance.distribution.family == "fixed":
+    tasks = evaluator.network.task_count
+    if evaluator.network.is_deterministic:
         steps = min(25 * tasks, _TASK_STEPS_IN_A_SECOND // 2 // tasks)
         if seconds:
             steps = min(100 * tasks, math.ceil(seconds * _TASK_STEPS_IN_A_SECOND / tasks))
@@ -73,7 +73,7 @@ def _walk(
     individual: Individual, problem: ListsProblem, steps: int, work_penalty: float, state: Ints
 ) -> None:
     current, best, least = np.array(individual), np.array(individual), math.inf
-    is_fixed = problem.instance.distribution.family == "fixed"
+    is_fixed = problem.network.is_deterministic
     floor = problem.bound.floor * (1 + 1e-9) if is_fixed else 0.0
     at_once, clock = max(1, _TASK_STEPS_AT_ONCE // len(individual)), problem.clock.share(WORK_SHARE)
     while steps > 0 and least > floor and not clock.expired:

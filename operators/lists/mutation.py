@@ -20,7 +20,7 @@ def move_mutation(
     """With probability `rate`, move any task to any able worker, anywhere that its links allow."""
     check_share("rate", rate)
     if random.random() < rate:
-        _move(individual, random.randrange(len(evaluator.instance.tasks)), evaluator)
+        _move(individual, random.randrange(evaluator.network.task_count), evaluator)
     return (individual,)
 
 
@@ -38,11 +38,11 @@ def critical_move(
 
 
 def _move(individual: Individual, task: int, problem: ListsProblem) -> None:
-    (workers, order), instance = read_schedule(individual, problem), problem.instance
+    (workers, order), network = read_schedule(individual, problem), problem.network
     others, rank = order[order != task], np.argsort(order).tolist()
-    first = max((rank[j] + 1 for j in instance.graph.predecessors[task]), default=0)
-    last = min((rank[j] - 1 for j in instance.graph.successors[task]), default=len(others))
+    first = max((rank[j] + 1 for j in network.graph.predecessors[task]), default=0)
+    last = min((rank[j] - 1 for j in network.graph.successors[task]), default=len(others))
     place = random.randint(first, last)
-    if instance.needs_worker[task]:
-        workers[task] = random.choice(np.flatnonzero(instance.able[:, task]).tolist())
+    if network.needs_worker[task]:
+        workers[task] = random.choice(np.flatnonzero(network.able[:, task]).tolist())
     write_schedule(individual, Schedule(workers, np.insert(others, place, task)), problem)

@@ -12,4 +12,4 @@ def read_schedule(individual: Individual, problem: ListsProblem) -> Schedule:
 
 
 def write_schedule(individual: Individual, schedule: Schedule, problem: ListsProblem) -> None:
-    individual[:] = schedule.permutation(len(problem.instance.workers))
+    individual[:] = schedule.permutation(problem.network.worker_count)

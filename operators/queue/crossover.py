@@ -2,7 +2,7 @@
 
 import random
 
-from prtap_deap.model.queue import Queue
+from prtap_deap.model.plans import Queue
 from prtap_deap.operators.individual import Individual
 from prtap_deap.operators.kinds import fits
 from prtap_deap.problems.queue.problem import QueueProblem

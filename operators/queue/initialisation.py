@@ -22,12 +22,12 @@ def random_queue(evaluator: QueueProblem) -> Individual:
 @fits(QueueProblem)
 def rule_population(n: int, evaluator: QueueProblem) -> list[Individual]:
     """The simple queue, then others like it: from noisy priorities, and with other tolerances."""
-    instance, encode = evaluator.instance, evaluator.encoding.encode
+    network, encode = evaluator.network, evaluator.encoding.encode
     rng = np.random.default_rng(random.getrandbits(64))
 
     def varied() -> Individual:
-        noise = rng.lognormal(0, rng.uniform(0, 0.3), len(instance.tasks))
-        return Individual(encode(queue_of(rule(instance, 3 ** rng.random(), noise))))
+        noise = rng.lognormal(0, rng.uniform(0, 0.3), network.task_count)
+        return Individual(encode(queue_of(rule(network, 3 ** rng.random(), noise))))
 
     simple = Individual(encode(evaluator.baseline()))
     return [simple, *repeat(varied, n - 1, evaluator.clock.share(0.2))][:n]

@@ -37,7 +37,7 @@ def evolution_strategy(
     With `seconds`, it does about that much work, unless the job is too small to need it.
     """
     check_optional_time("seconds", seconds)
-    tasks, clock = len(evaluator.instance.tasks), evaluator.clock
+    tasks, clock = evaluator.network.task_count, evaluator.clock
     usual = evaluator.seconds / 5 if clock.is_limited else _UNTIMED_SECONDS
     affordable = (seconds or usual) * _WORK_IN_A_SECOND / (STEP_COST * tasks)
     steps = int(min(20 * tasks, _MOST_STEPS, max(affordable, _FEWEST_STEPS)))

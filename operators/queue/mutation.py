@@ -6,7 +6,7 @@ import numpy as np
 
 from prtap_deap.evaluation.queues import history_of
 from prtap_deap.model.errors import check_share
-from prtap_deap.model.queue import Queue
+from prtap_deap.model.plans import Queue
 from prtap_deap.operators.individual import Individual
 from prtap_deap.operators.kinds import fits
 from prtap_deap.problems.queue.problem import QueueProblem
@@ -19,7 +19,7 @@ def queue_mutation(
     """With probability `rate`, give any task another place, or add, drop or promote a worker."""
     check_share("rate", rate)
     if random.random() < rate:
-        _change(individual, np.flatnonzero(evaluator.instance.needs_worker).tolist(), evaluator)
+        _change(individual, np.flatnonzero(evaluator.network.needs_worker).tolist(), evaluator)
     return (individual,)
 
 
@@ -39,7 +39,7 @@ def critical_queue_mutation(
 def _change(individual: Individual, tasks: list[int], problem: QueueProblem) -> None:
     queue, task = problem.encoding.decode(individual), random.choice(tasks)
     order, choices = list(queue.order), list(queue.choices)
-    able = np.flatnonzero(problem.instance.able[:, task]).tolist()
+    able = np.flatnonzero(problem.network.able[:, task]).tolist()
     if len(able) == 1 or random.random() < 0.5:
         order.remove(task)
         order.insert(random.randint(0, len(order)), task)

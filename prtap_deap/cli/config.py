@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from prtap_deap.cli.options import INSTANCE_KEYS, Options
+from prtap_deap.cli.spread import overridden
 from prtap_deap.io import read_json, read_text
 from prtap_deap.model.errors import InputError, raise_if, unknown
-from prtap_deap.model.families import overridden
 from prtap_deap.strategies.registry import with_arguments
 
 _NUMBER = ("a number", (int, float))

@@ -29,12 +29,14 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except ValueError as error:
+            from prtap_deap.io.options import with_flags
             from prtap_deap.model import InputError
             from prtap_deap.model.errors import printable
 
             if not isinstance(error, InputError):
                 raise
-            click.echo(f"Error: {InputError(*map(printable, error.problems))}", err=True)
+            problems = (printable(with_flags(problem)) for problem in error.problems)
+            click.echo(f"Error: {InputError(*problems)}", err=True)
             ctx.exit(2)
 
 

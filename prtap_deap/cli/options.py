@@ -117,26 +117,18 @@ def read_file(source: str, options: Options) -> "Reading":
 
 def read_instance(source: str, options: Options) -> "Instance":
     """Read an instance as the file options say, and apply the spread options to it."""
+    from prtap_deap.cli.spread import with_spread
+
     instance = read_file(source, options).instance
     return with_spread(instance, options["distribution"], options["cv"])
 
 
 def many_for_a_queue(options: Options, settings: Options) -> str:
     """The tasks per worker. "one" is refused, unless --policy overrides the file that says so."""
-    from prtap_deap.model.queue import check_policy
+    from prtap_deap.model.plans import check_policy
 
     check_policy("queue", (options if options["policy"] else settings)["tasks_per_worker"])
     return "many"
-
-
-def with_spread(instance: "Instance", distribution: Any, cv: Any) -> "Instance":
-    """Override the file's distribution or its CVs, and keep what still applies of the other."""
-    from prtap_deap.model.families import overridden
-
-    if distribution is None and cv is None:
-        return instance
-    own = instance.distribution.to_dict()
-    return instance.with_distribution(*overridden(own["distribution"], own["cv"], distribution, cv))
 
 
 def print_json(value: Any) -> None:

@@ -16,7 +16,7 @@ def outcome(alias: str, value: Any, problem: Problem, what: str) -> Any:
     if alias == "prove":
         return (individual(plan, size, what) for plan in value)
     if alias == "priority":
-        return _tasks(value, len(problem.instance.tasks), what)
+        return _tasks(value, problem.network.task_count, what)
     if alias == "evaluate":
         return fitness(value, what)
     if alias in ("population", "select"):

@@ -15,7 +15,7 @@ from prtap_deap.engine.toolbox import Toolbox
 from prtap_deap.evaluation.clock import now
 from prtap_deap.evaluation.scenarios import no_checkpoint
 from prtap_deap.model import InputError
-from prtap_deap.model.plan import AnyPlan
+from prtap_deap.model.plans import Plan
 from prtap_deap.operators.individual import Individual, fitness_of
 from prtap_deap.results.result import PROOF_TOLERANCE
 
@@ -27,7 +27,7 @@ class _OutOfTime(BaseException):
 
 
 class Driver:
-    def __init__(self, toolbox: Toolbox, start: AnyPlan | None, progress: Progress | None) -> None:
+    def __init__(self, toolbox: Toolbox, start: Plan | None, progress: Progress | None) -> None:
         self.logbook = tools.Logbook()
         self.logbook.header = ["gen", "layer", "scenarios", "phase", "evals", "time", "best", "avg"]
         self._problem, self._progress = toolbox.evaluator, progress
@@ -36,7 +36,7 @@ class Driver:
         self._toolbox = Supervised(toolbox, self._best, self._start)
         self._began = now()
 
-    def run(self, strategy: Strategy, name: str) -> tuple[AnyPlan, str]:
+    def run(self, strategy: Strategy, name: str) -> tuple[Plan, str]:
         """Search until something stops it. Returns the best plan, and what stopped the search."""
         self._problem.checkpoint, stopped_by = self._checkpoint, "strategy"
         try:
@@ -62,7 +62,7 @@ class Driver:
             stopped_by = "proof"
         return self._problem.encoding.decode(self._best.plan), stopped_by
 
-    def approves(self, plan: AnyPlan) -> bool:
+    def approves(self, plan: Plan) -> bool:
         """Whether `evaluate` gives the plan the objective's value, and so no penalty."""
         if not self._best.has_own_evaluate:
             return True

@@ -4,7 +4,7 @@ from prtap_deap.evaluation.batches import least_seconds
 from prtap_deap.evaluation.clock import Clock
 from prtap_deap.evaluation.estimate import Estimate
 from prtap_deap.evaluation.seeds import Purpose
-from prtap_deap.model.plan import AnyPlan
+from prtap_deap.model.plans import Plan
 from prtap_deap.problems.problem import Problem
 from prtap_deap.results.result import Alternative
 
@@ -19,17 +19,17 @@ def rival_seconds(problem: Problem, time_limit: float | None) -> float | None:
         return 0.0
     if time_limit is None:
         return None
-    least = least_seconds(problem.instance)
+    least = least_seconds(problem.network)
     if least > _MOST_SHARE * time_limit:
         return 0.0
     return min(max(least, _USUAL_SHARE * time_limit), _AMPLE * least)
 
 
-def try_rival(problem: Problem, plan: AnyPlan, clock: Clock) -> Alternative | None:
+def try_rival(problem: Problem, plan: Plan, clock: Clock) -> Alternative | None:
     """None unless the rival is clearly better, on scenarios that chose neither plan."""
     rival = problem.rival(clock.share(0.4))
     both = Estimate(
-        problem.instance,
+        problem.network,
         problem.objective,
         [plan, rival],
         problem.seed,

@@ -21,8 +21,7 @@ from prtap_deap.evaluation.objectives import make_objective
 from prtap_deap.evaluation.timetable import timetable
 from prtap_deap.model.assignment import NamedPlan, as_assignment
 from prtap_deap.model.errors import check_optional_time
-from prtap_deap.model.numbering import plan_of
-from prtap_deap.model.plan import AnyPlan
+from prtap_deap.model.plans import Plan
 from prtap_deap.problems.bound import LowerBound, has_bound
 from prtap_deap.results.result import PROOF_TOLERANCE, Alternative, Outcome, Result
 from prtap_deap.results.wording import assumptions_about
@@ -60,10 +59,10 @@ class Run:
         self, toolbox: Toolbox, request: Request, seed: int, interrupted: Event, tries_rival: bool
     ) -> None:
         self.began, self.clock = now(), Clock.lasting(request.time_limit, interrupted)
-        self.toolbox, self.problem, self.instance = toolbox, toolbox.evaluator, toolbox.instance
+        self.toolbox, self.problem, self.instance = toolbox, toolbox.evaluator, toolbox.view.source
         self.seed, self.deadline, self.interrupted = seed, request.deadline, interrupted
         self.objective = make_objective(request.objective, request.deadline)
-        self.wants_bound = request.bound and has_bound(self.instance, self.objective)
+        self.wants_bound = request.bound and has_bound(self.problem.network, self.objective)
         self.settings: dict[str, Any] = asdict(request) | {
             "seed": seed,
             "objective": self.objective.name,
@@ -73,13 +72,13 @@ class Run:
         closing = self._rival_seconds or 0.0
         if request.time_limit:
             most = self.problem.closing_share * request.time_limit
-            closing += min(most, estimate_seconds(self.instance))
+            closing += min(most, estimate_seconds(self.problem.network))
         search_clock = Clock(self.clock.end - closing, interrupted)
         self.problem.reset(self.objective, self.seed, search_clock)
 
-    def plan_of(self, named: NamedPlan) -> AnyPlan:
-        plan = plan_of(named, self.instance)
-        self.notes += assumptions_about(as_assignment(named), self.instance.policy)
+    def plan_of(self, named: NamedPlan) -> Plan:
+        plan = self.instance.names.plan_of(named, self.toolbox.view.policy)
+        self.notes += assumptions_about(as_assignment(named), self.toolbox.view.policy)
         return plan
 
     def prepare_bound(self, share: float) -> None:
@@ -89,11 +88,11 @@ class Run:
 
     def conclude(
         self,
-        plan: AnyPlan,
-        start: AnyPlan | None,
+        plan: Plan,
+        start: Plan | None,
         stopped_by: str,
         logbook: tools.Logbook,
-        approves: Callable[[AnyPlan], bool] = lambda _: True,
+        approves: Callable[[Plan], bool] = lambda _: True,
     ) -> Result:
         instance, objective, problem = self.instance, self.objective, self.problem
         if stopped_by == "interrupt":
@@ -107,8 +106,12 @@ class Run:
         baseline = problem.baseline()
         plans = list(dict.fromkeys(each for each in (plan, start, baseline) if each))
         observer = problem.bound.observe if self.wants_bound else None
-        estimate = Estimate(instance, objective, plans, self.seed, clock.share(0.85), observer)
-        outcomes = {each: estimate.outcome(k, self.deadline) for k, each in enumerate(plans)}
+        estimate = Estimate(
+            problem.network, objective, plans, self.seed, clock.share(0.85), observer
+        )
+        outcomes = {
+            each: estimate.outcome(k, instance, self.deadline) for k, each in enumerate(plans)
+        }
         outcome = outcomes[plan]
         bound = None
         if self.wants_bound:
@@ -116,7 +119,8 @@ class Run:
             bound = _at_most(outcome, problem.bound.conclude(last_call))
         return Result(
             **vars(outcome),
-            instance=instance.given,
+            instance=instance,
+            plan=plan,
             tasks=tasks,
             work=work,
             makespans=estimate.makespans[0],
@@ -139,16 +143,16 @@ class Run:
             logbook=logbook,
         )
 
-    def _alternative(self, plan: AnyPlan) -> Alternative | None:
+    def _alternative(self, plan: Plan) -> Alternative | None:
         if self._rival_seconds == 0 or self.interrupted.is_set():
             return None
         return try_rival(self.problem, plan, Clock.lasting(self._rival_seconds))
 
     def _against_start(
-        self, plan: AnyPlan, start: AnyPlan, approves: Callable[[AnyPlan], bool], clock: Clock
-    ) -> AnyPlan:
+        self, plan: Plan, start: Plan, approves: Callable[[Plan], bool], clock: Clock
+    ) -> Plan:
         """The start stays unless the plan is clearly better, or the user's `evaluate` objects."""
-        if is_clearly_better(self.instance, self.objective, plan, start, self.seed, clock):
+        if is_clearly_better(self.problem.network, self.objective, plan, start, self.seed, clock):
             aligned = self.problem.aligned(plan, start)
             return aligned if approves(aligned) else plan
         return plan if not approves(start) and approves(plan) else start

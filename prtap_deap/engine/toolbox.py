@@ -12,6 +12,7 @@ from prtap_deap.engine.mistakes import warn_of_mistakes
 from prtap_deap.engine.plugins import Plugin
 from prtap_deap.model import InputError, Instance
 from prtap_deap.model.errors import unknown
+from prtap_deap.model.instance import View
 from prtap_deap.operators import Individual
 from prtap_deap.operators.defaults import DEFAULTS
 from prtap_deap.operators.individual import clone
@@ -39,10 +40,12 @@ SLOTS = {
 class Toolbox(base.Toolbox):
     """A DEAP toolbox that knows which of its operators the user has chosen."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, view: View) -> None:
         # The slots that still hold a default, each with the decorators that the user put on it.
         self._unchosen: dict[str, tuple[Plugin, ...]] = {}
-        self.instance, self.evaluator = instance.plain, make_problem(instance)
+        self.view = view
+        self.instance = view.source if view.is_like_source else view
+        self.evaluator = make_problem(view.network, view.encoding)
         self.defaults = DEFAULTS[type(self.evaluator)]
         super().__init__()
         self.register("clone", clone)
@@ -167,7 +170,7 @@ def make_toolbox(instance: Instance, *, policy: str | None = None) -> Toolbox:
 
     With the policy "queue", individuals stand for queues, and `toolbox.instance` decodes them.
     """
-    return Toolbox(checked(instance).with_policy(policy))
+    return Toolbox(checked(instance).view(policy))
 
 
 def checked(instance: object) -> Instance:

@@ -12,8 +12,8 @@ from prtap_deap.evaluation.seeds import Purpose, derive
 from prtap_deap.evaluation.simulation import simulation_of
 from prtap_deap.model import Instance
 from prtap_deap.model.arrays import Floats
-from prtap_deap.model.numbering import assignment_of, sequences_of
-from prtap_deap.model.plan import AnyPlan
+from prtap_deap.model.network import Network
+from prtap_deap.model.plans import Plan
 from prtap_deap.results.result import Outcome
 
 _PERCENTILES = (50, 80, 90, 95)
@@ -28,9 +28,9 @@ class Estimate:
 
     def __init__(
         self,
-        instance: Instance,
+        network: Network,
         objective: Objective,
-        plans: Sequence[AnyPlan],
+        plans: Sequence[Plan],
         seed: int,
         clock: Clock,
         observer: Callable[[Scenarios], None] | None = None,
@@ -38,24 +38,24 @@ class Estimate:
         is_brief: bool = False,
         slowness: float | None = None,
     ) -> None:
-        self.instance, self.objective, self.plans = instance, objective, plans
-        simulations = [simulation_of(plan, instance) for plan in plans]
+        self.network, self.objective, self.plans = network, objective, plans
+        simulations = [simulation_of(plan, network) for plan in plans]
         self._exact_means = [simulation.exact(Mean()) for simulation in simulations]
-        self._is_fixed = instance.distribution.family == "fixed"
-        self._is_whole = instance.distribution.cases is not None
+        self._is_fixed = network.is_deterministic
+        self._is_whole = network.distribution.all_scenarios is not None
         if self._is_fixed:
             self.makespans = np.array(self._exact_means, dtype=float)[:, None]
             return
         # If the values are known, only percentiles are wanted.
         is_known = isinstance(objective, Mean) and None not in self._exact_means
-        is_brief = is_brief or is_known or not instance.needs_worker.any()
+        is_brief = is_brief or is_known or not network.needs_worker.any()
         most = FEWEST_BATCHES if is_brief else BATCHES
         slowness = slowness or max(SLOWNESS[plan.policy] for plan in plans)
-        batches, size = [], batch_size(instance, clock.share(1 / 16), slowness)
+        batches, size = [], batch_size(network, clock.share(1 / 16), slowness)
         for batch in range(1 if self._is_whole else most):
             if batch >= FEWEST_BATCHES and clock.expired:
                 break
-            scenarios = fresh(instance, size, derive(seed, purpose, batch))
+            scenarios = fresh(network, size, derive(seed, purpose, batch))
             batches.append(np.vstack([each.makespans(scenarios) for each in simulations]))
             if observer:
                 observer(scenarios)
@@ -72,13 +72,14 @@ class Estimate:
         exact = self._exact_means[k]
         return Mean().estimate(self.makespans[k]) if exact is None else (exact, 0.0)
 
-    def outcome(self, k: int, deadline: float | None) -> Outcome:
+    def outcome(self, k: int, instance: Instance, deadline: float | None) -> Outcome:
         """What plan number k is worth."""
         makespans, mean, value = self.makespans[k], self._mean(k), self.value(k)
-        assignment = assignment_of(self.plans[k], self.instance)
+        assignment = instance.names.assignment_of(self.plans[k])
+        sequences = assignment.sequences
         return Outcome(
             assignment=assignment,
-            sequences=sequences_of(self.plans[k], self.instance),
+            sequences={name: sequences[name] for name in instance.workers if name in sequences},
             queue=assignment.queue,
             expected_makespan=mean[0],
             standard_error=mean[1],
@@ -103,13 +104,13 @@ class Estimate:
 
 
 def is_clearly_better(
-    instance: Instance, objective: Objective, plan: AnyPlan, other: AnyPlan, seed: int, clock: Clock
+    network: Network, objective: Objective, plan: Plan, other: Plan, seed: int, clock: Clock
 ) -> bool:
     """Exactly, or else on scenarios that are used for nothing else."""
-    ours, theirs = (simulation_of(each, instance).exact(objective) for each in (plan, other))
+    ours, theirs = (simulation_of(each, network).exact(objective) for each in (plan, other))
     if ours is not None and theirs is not None:
         return ours < theirs
-    both = Estimate(instance, objective, [plan, other], seed, clock, purpose=Purpose.CHOICE)
+    both = Estimate(network, objective, [plan, other], seed, clock, purpose=Purpose.CHOICE)
     return both.is_clearly_better(0, 1)
 
 

@@ -26,8 +26,8 @@ def exact_estimator(
     if distribution.family == "fixed":
         # Every objective then ranks plans by their one makespan.
         return FixedTimes(graph, softness=0.01)
-    if distribution.cases is not None:
-        return Sample(graph, Given(distribution.cases), objective)
+    if distribution.all_scenarios is not None:
+        return Sample(graph, Given(distribution.all_scenarios), objective)
     if distribution.family == "exponential" and isinstance(objective, Mean):
         return markov_chain(graph)
     return None

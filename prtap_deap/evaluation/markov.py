@@ -39,7 +39,7 @@ class MarkovChain:
 @lru_cache(maxsize=8)
 def markov_chain(graph: Graph) -> MarkovChain | None:
     """The graph's chain, or None if it has too many states."""
-    states = states_of(graph.forward.first, graph.forward.waits, MAX_STATES)
+    states = states_of(graph.forward.first, graph.forward.predecessors, MAX_STATES)
     return MarkovChain(states) if len(states.task) else None
 
 

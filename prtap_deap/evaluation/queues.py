@@ -10,9 +10,9 @@ from prtap_deap.evaluation.compiled import kernel
 from prtap_deap.evaluation.handout import Routing, Rules, empty_shop, play, post
 from prtap_deap.evaluation.scenarios import Scenarios
 from prtap_deap.evaluation.threads import parallel_map
-from prtap_deap.model import Instance
 from prtap_deap.model.arrays import Floats, Ints, Reals
-from prtap_deap.model.queue import Queue
+from prtap_deap.model.network import Network
+from prtap_deap.model.plans import Queue
 
 _SWEEPS = 100  # playing a queue takes about as long as sweeping a network so many times
 _PARTS = 16  # of a chunk, so that even one keeps the cores busy
@@ -28,17 +28,17 @@ class History(NamedTuple):
     worker: Ints  # -1 for nobody
 
 
-def routing_of(instance: Instance) -> Routing:
-    forward, backward = instance.graph.forward, instance.graph.backward
+def routing_of(network: Network) -> Routing:
+    forward, backward = network.graph.forward, network.graph.backward
     links = np.diff(forward.first)[:-1]
-    waits = instance.unstaffed_times.copy()
-    return Routing(links, backward.first, backward.waits, waits, len(instance.workers))
+    waits = network.least_times.copy()
+    return Routing(links, backward.first, backward.predecessors, waits, network.worker_count)
 
 
-def rules_of(queue: Queue, instance: Instance) -> Rules:
+def rules_of(queue: Queue, network: Network) -> Rules:
     counts = np.array([len(workers) for workers in queue.choices])
     workers = np.array([worker for each in queue.choices for worker in each], dtype=np.int64)
-    times = instance.mean_times[workers, np.repeat(np.arange(len(counts)), counts)]
+    times = network.mean_times[workers, np.repeat(np.arange(len(counts)), counts)]
     stop = counts.cumsum()
     return Rules(np.array(queue.order, dtype=np.int64), stop - counts, stop, workers, times)
 

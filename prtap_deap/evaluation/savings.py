@@ -11,9 +11,7 @@ from prtap_deap.evaluation.sample import Sample
 from prtap_deap.evaluation.scenarios import Scenarios, fresh
 from prtap_deap.evaluation.seeds import Purpose, derive
 from prtap_deap.model.arrays import Floats, Ints, Reals
-from prtap_deap.model.numbering import plan_of
-from prtap_deap.model.plan import Plan
-from prtap_deap.model.queue import Queue
+from prtap_deap.model.plans import Lists, Queue
 from prtap_deap.results.result import Result
 
 IMPROVEMENT = 0.1  # the share of a task's time that a better process is taken to save
@@ -42,10 +40,10 @@ class Saving(NamedTuple):
 
 def savings(result: Result) -> list[Saving]:
     """The most promising tasks, each evaluated anew. Those that gain nothing are left out."""
-    instance = result.instance.plain
-    plan = plan_of(result.assignment, instance)
+    instance = result.instance.view(result.policy)
+    network, plan = instance.network, result.plan
     gains = _of_queue(result, plan) if isinstance(plan, Queue) else _of_lists(result, plan)
-    fastest = instance.mean_times.argmin(axis=0)
+    fastest = network.mean_times.argmin(axis=0)
     return [
         Saving(instance.tasks[j], process, worker, instance.workers[fastest[j]])
         for j, process, worker in gains
@@ -53,14 +51,14 @@ def savings(result: Result) -> list[Saving]:
     ]
 
 
-def _of_lists(result: Result, plan: Plan) -> Gains:
-    instance, tasks = result.instance.plain, len(result.tasks)  # a wait is no task to speed up
-    graph, means = plan.network(instance)
-    faster = np.array([(1 - IMPROVEMENT) * means, instance.least_times])
-    exact = exact_estimator(graph, instance.distribution, Mean())
-    count = np.clip(_EFFORT // (len(means) + len(graph.forward.waits) // 4), 2**10, 2**16)
+def _of_lists(result: Result, plan: Lists) -> Gains:
+    network, tasks = result.instance.network, len(result.tasks)  # a wait is no task to speed up
+    graph, means = plan.graph(network), network.durations(plan.workers)
+    faster = np.array([(1 - IMPROVEMENT) * means, network.least_times])
+    exact = exact_estimator(graph, network.distribution, Mean())
+    count = np.clip(_EFFORT // (len(means) + len(graph.forward.predecessors) // 4), 2**10, 2**16)
     sample = Sample(graph, _fresh(result, int(count)))
-    if instance.distribution.family == "fixed":  # cheap, and no gradient tells which paths tie
+    if network.is_deterministic:  # cheap, and no gradient tells which paths tie
         shortlist = np.flatnonzero([task.criticality for task in result.tasks])
     else:  # the makespan is convex in the means, so a gain is at most the slope times the cut
         ceilings = (exact or sample).gradient(means) * (means - faster)
@@ -79,10 +77,10 @@ def _of_lists(result: Result, plan: Plan) -> Gains:
 
 
 def _of_queue(result: Result, queue: Queue) -> Gains:
-    instance = result.instance.plain
-    routing, rules = routing_of(instance), rules_of(queue, instance)
-    count = np.clip(_QUEUE_EFFORT // len(instance.tasks), 2**8, 2**14)
-    scenarios = None if instance.distribution.family == "fixed" else _fresh(result, int(count))
+    network = result.instance.network
+    routing, rules = routing_of(network), rules_of(queue, network)
+    count = np.clip(_QUEUE_EFFORT // network.task_count, 2**8, 2**14)
+    scenarios = None if network.is_deterministic else _fresh(result, int(count))
     before = makespans_of(routing, rules, scenarios)
 
     def gain(task: int, share: float, longest: float) -> Gain:
@@ -95,7 +93,7 @@ def _of_queue(result: Result, queue: Queue) -> Gains:
         return found if found.value > 2 * found.error else _NO_GAIN
 
     means, criticality = np.array([(t.mean_time, t.criticality) for t in result.tasks]).T
-    least = instance.least_times[: len(means)]
+    least = network.least_times[: len(means)]
     promise = criticality * np.array([IMPROVEMENT * means, means - least])
     return [
         (j, gain(j, 1 - IMPROVEMENT, np.inf), gain(j, 1, least[j]))
@@ -115,4 +113,4 @@ def _gain(before: Reals, after: Reals) -> Gain:
 
 
 def _fresh(result: Result, count: int) -> Scenarios:
-    return fresh(result.instance.plain, count, derive(result.seed, Purpose.REPORT, 1))
+    return fresh(result.instance.network, count, derive(result.seed, Purpose.REPORT, 1))

@@ -7,8 +7,8 @@ import numpy as np
 
 from prtap_deap.evaluation.kernels import LANES
 from prtap_deap.evaluation.threads import parallel_map
-from prtap_deap.model import Instance
 from prtap_deap.model.arrays import Floats, Reals
+from prtap_deap.model.network import Network
 
 KEPT_FACTORS = 2**26  # 256 MB; a larger set draws its later chunks anew on every use
 _CHUNK_FACTORS = 2**18
@@ -18,9 +18,9 @@ Precision = type[np.floating[Any]]
 Checkpoint = Callable[[], None]
 
 
-def affordable(instance: Instance, scenarios: int) -> int:
+def affordable(network: Network, scenarios: int) -> int:
     """As many of the scenarios as stay in memory."""
-    return min(scenarios, KEPT_FACTORS // (len(instance.tasks) * LANES) * LANES)
+    return min(scenarios, KEPT_FACTORS // (network.task_count * LANES) * LANES)
 
 
 def by_task(factors: Reals) -> Reals:
@@ -83,14 +83,14 @@ class Drawn(Scenarios):
 
     def __init__(
         self,
-        instance: Instance,
+        network: Network,
         count: int,
         seed: int,
         dtype: Precision = np.float32,
         checkpoint: Checkpoint = no_checkpoint,
     ) -> None:
-        super().__init__(len(instance.tasks), count, dtype, checkpoint)
-        self._distribution, self._seed = instance.distribution, seed
+        super().__init__(network.task_count, count, dtype, checkpoint)
+        self._distribution, self._seed = network.distribution, seed
 
     def _make(self, first: int, blocks: int) -> Reals:
         rng = np.random.Generator(np.random.SFC64([self._seed, first]))
@@ -109,7 +109,7 @@ class Given(Scenarios):
         return self._factors[rows % self.count].swapaxes(1, 2)
 
 
-def fresh(instance: Instance, count: int, seed: int) -> Scenarios:
+def fresh(network: Network, count: int, seed: int) -> Scenarios:
     """Scenarios for figures that are reported: all that there are, or else so many new ones."""
-    cases = instance.distribution.cases
-    return Drawn(instance, count, seed, np.float64) if cases is None else Given(cases)
+    cases = network.distribution.all_scenarios
+    return Drawn(network, count, seed, np.float64) if cases is None else Given(cases)

@@ -7,10 +7,9 @@ from prtap_deap.evaluation.objectives import Objective
 from prtap_deap.evaluation.queues import makespans_of, routing_of, rules_of
 from prtap_deap.evaluation.sample import Sample
 from prtap_deap.evaluation.scenarios import Given, Scenarios
-from prtap_deap.model import Instance
 from prtap_deap.model.arrays import Reals
-from prtap_deap.model.plan import AnyPlan, Plan
-from prtap_deap.model.queue import Queue
+from prtap_deap.model.network import Network
+from prtap_deap.model.plans import Lists, Plan, Queue
 
 
 class Simulation(Protocol):
@@ -21,14 +20,14 @@ class Simulation(Protocol):
         """The fitness, if it can be had without sampling."""
 
 
-def simulation_of(plan: AnyPlan, instance: Instance) -> Simulation:
-    return _OfQueue(plan, instance) if isinstance(plan, Queue) else _OfLists(plan, instance)
+def simulation_of(plan: Plan, network: Network) -> Simulation:
+    return _OfQueue(plan, network) if isinstance(plan, Queue) else _OfLists(plan, network)
 
 
 class _OfLists:
-    def __init__(self, plan: Plan, instance: Instance) -> None:
-        self._graph, self._means = plan.network(instance)
-        self._distribution = instance.distribution
+    def __init__(self, plan: Lists, network: Network) -> None:
+        self._graph, self._means = plan.graph(network), network.durations(plan.workers)
+        self._distribution = network.distribution
 
     def makespans(self, scenarios: Scenarios) -> Reals:
         return Sample(self._graph, scenarios).makespans(self._means[None]).ravel()
@@ -39,9 +38,9 @@ class _OfLists:
 
 
 class _OfQueue:
-    def __init__(self, queue: Queue, instance: Instance) -> None:
-        self._routing, self._rules = routing_of(instance), rules_of(queue, instance)
-        self._distribution = instance.distribution
+    def __init__(self, queue: Queue, network: Network) -> None:
+        self._routing, self._rules = routing_of(network), rules_of(queue, network)
+        self._distribution = network.distribution
 
     def makespans(self, scenarios: Scenarios | None) -> Reals:
         return makespans_of(self._routing, self._rules, scenarios)
@@ -49,6 +48,8 @@ class _OfQueue:
     def exact(self, objective: Objective) -> float | None:
         if self._distribution.family == "fixed":
             return float(self.makespans(None)[0])
-        if self._distribution.cases is None:
+        if self._distribution.all_scenarios is None:
             return None
-        return float(objective.fitness(self.makespans(Given(self._distribution.cases))[None])[0])
+        return float(
+            objective.fitness(self.makespans(Given(self._distribution.all_scenarios))[None])[0]
+        )

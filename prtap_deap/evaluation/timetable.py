@@ -16,9 +16,8 @@ from prtap_deap.evaluation.seeds import Purpose, derive
 from prtap_deap.model import Instance
 from prtap_deap.model.arrays import Floats, Ints, Reals
 from prtap_deap.model.graph import Graph
-from prtap_deap.model.numbering import assignment_of
-from prtap_deap.model.plan import AnyPlan, Plan
-from prtap_deap.model.queue import Queue
+from prtap_deap.model.network import Network
+from prtap_deap.model.plans import Lists, Plan, Queue
 from prtap_deap.results.result import TaskOutcome
 
 Times = Reals  # tasks × scenarios
@@ -33,20 +32,20 @@ class _Timetable(NamedTuple):
 
 
 def timetable(
-    instance: Instance, plan: AnyPlan, seed: int, clock: Clock
+    instance: Instance, plan: Plan, seed: int, clock: Clock
 ) -> tuple[list[TaskOutcome], dict[str, float]]:
     """What to expect of each task, and how long each worker is expected to work."""
-    scenarios = None
-    if instance.distribution.family != "fixed":
-        count = batch_size(instance, clock, SLOWNESS[plan.policy]) * (
-            2 if len(instance.tasks) < 128 else 1
+    scenarios, network = None, instance.network
+    if network.distribution.family != "fixed":
+        count = batch_size(network, clock, SLOWNESS[plan.policy]) * (
+            2 if network.task_count < 128 else 1
         )
-        scenarios = fresh(instance, count, derive(seed, Purpose.REPORT))
-    first_choices = assignment_of(plan, instance)
+        scenarios = fresh(network, count, derive(seed, Purpose.REPORT))
+    first_choices = instance.names.assignment_of(plan)
     if isinstance(plan, Queue):
-        table = _of_queue(instance, plan, scenarios)
+        table = _of_queue(network, plan, scenarios)
     else:
-        table = _of_lists(instance, plan, scenarios)
+        table = _of_lists(network, plan, scenarios)
     # Sums taken in another order round differently, so a tie needs a tolerance.
     critical = table.through >= table.through.max(axis=0) * (1 - rounding(table.through))
     means = table.times.mean(axis=1)
@@ -62,15 +61,15 @@ def timetable(
             criticality=float(critical[j].mean()),
             done_by=_shares(table.worker[j], instance) if task in first_choices else {},
         )
-        for j, task in enumerate(instance.given.tasks)
+        for j, task in enumerate(instance.tasks)
     ]
-    totals = np.bincount(table.worker.ravel(), table.times.ravel(), len(instance.workers))
+    totals = np.bincount(table.worker.ravel(), table.times.ravel(), network.worker_count)
     work = totals / table.times.shape[1]
-    return tasks, dict(zip(instance.given.workers, work.tolist(), strict=False))
+    return tasks, dict(zip(instance.workers, work.tolist(), strict=False))
 
 
-def _of_lists(instance: Instance, plan: Plan, scenarios: Scenarios | None) -> _Timetable:
-    graph, means = plan.network(instance)
+def _of_lists(network: Network, plan: Lists, scenarios: Scenarios | None) -> _Timetable:
+    graph, means = plan.graph(network), network.durations(plan.workers)
     if scenarios is None:
         ends, paths = longest_paths(graph, means)
         start, finish, through = np.stack([ends[:-1] - means, ends[:-1], paths])[..., None]
@@ -80,13 +79,13 @@ def _of_lists(instance: Instance, plan: Plan, scenarios: Scenarios | None) -> _T
     return _Timetable(means[:, None], starts, finish, through, plan.workers[:, None])
 
 
-def _of_queue(instance: Instance, queue: Queue, scenarios: Scenarios | None) -> _Timetable:
+def _of_queue(network: Network, queue: Queue, scenarios: Scenarios | None) -> _Timetable:
     start, finish, through, worker = history_of(
-        routing_of(instance), rules_of(queue, instance), scenarios
+        routing_of(network), rules_of(queue, network), scenarios
     )
-    times, worker = finish - start, np.where(worker < 0, len(instance.workers), worker)
-    if instance.distribution.is_independent:  # then a task's luck has no say in who gets it
-        table = np.vstack([instance.mean_times, instance.unstaffed_times])
+    times, worker = finish - start, np.where(worker < 0, network.worker_count, worker)
+    if network.distribution.is_independent:  # then a task's luck has no say in who gets it
+        table = np.vstack([network.mean_times, network.least_times])
         times = np.take_along_axis(table.T, worker, axis=1)
     return _Timetable(times, start.mean(axis=1), finish, through, worker)
 
@@ -100,7 +99,7 @@ def _mean_starts(graph: Graph, means: Floats, start: Times, finish: Times) -> Fl
     """Sample only the wait beyond one predecessor, so no task seems to start before that ends."""
     starts = np.zeros(len(means))
     for task in graph.order:
-        if before := graph.essential[task]:
+        if before := graph.reduced_predecessors[task]:
             last = max(before, key=lambda j: starts[j] + means[j])
             wait = (start[task] - finish[last]).mean(dtype=float) if len(before) > 1 else 0
             starts[task] = starts[last] + means[last] + max(0, wait)

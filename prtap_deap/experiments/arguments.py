@@ -13,7 +13,7 @@ from prtap_deap.experiments.experiment import Experiment
 from prtap_deap.io.files import StrPath
 from prtap_deap.model import InputError, Instance
 from prtap_deap.model.errors import located, raise_if
-from prtap_deap.model.queue import check_policy
+from prtap_deap.model.plans import check_policy
 from prtap_deap.strategies import registry
 
 Source = Instance | StrPath
@@ -42,9 +42,9 @@ def make_experiment(
                 checked[label] = configure(given, time_limit, named.values(), policy)
                 arguments = checked[label].arguments
                 for instance in named.values():
-                    instance = instance.with_options(tasks_per_worker, arguments.get("policy"))
+                    view = instance.view(arguments.get("policy"), tasks_per_worker)
                     if arguments["start"]:
-                        instance.encode(arguments["start"])
+                        view.encode(arguments["start"])
         except InputError as error:
             problems += error.problems
     raise_if(problems)
@@ -64,7 +64,7 @@ def labelled(kind: str, pairs: Iterable[tuple[object, Item]]) -> dict[str, Item]
 def _instances(given: Instances, tasks_per_worker: str | None) -> dict[str, Instance]:
     def opened(source: Source) -> Instance:
         if isinstance(source, Instance):
-            return source.with_options(tasks_per_worker, "lists")
+            return source.view("lists", tasks_per_worker).source
         return read(source, tasks_per_worker=tasks_per_worker)
 
     if isinstance(given, Mapping):

@@ -12,7 +12,7 @@ from prtap_deap.engine.plugins import Plugin
 from prtap_deap.engine.toolbox import make_toolbox
 from prtap_deap.experiments.digest import digest
 from prtap_deap.model import Instance
-from prtap_deap.model.assignment import as_json, policy_of
+from prtap_deap.model.assignment import as_json, implied_policy
 from prtap_deap.model.errors import check_optional_time, raise_if, unknown
 from prtap_deap.strategies import registry
 
@@ -52,9 +52,9 @@ def configure(
     name, parameters = registry.with_arguments(settings["strategy"], settings["parameters"])
     strategy = registry.find(name)
     settings |= {"strategy": name, "parameters": registry.defaults(strategy) | parameters}
-    policy = settings.pop("policy", None) or policy or policy_of(settings["start"])
+    policy = settings.pop("policy", None) or policy or implied_policy(settings["start"])
     for kind in sorted({instance.tasks_per_worker for instance in instances}):
-        smallest = _SMALLEST.with_tasks_per_worker(kind).with_policy(policy)
+        smallest = _SMALLEST.with_tasks_per_worker(kind).view(policy)
         _rehearse(smallest, name, parameters, settings["operators"])
     settings["start"] = as_json(settings["start"])
     if name == "saa" and isinstance(parameters.get("inner"), str):
@@ -68,7 +68,7 @@ def configure(
         "start": settings["start"] or None,
         "time_limit": settings["time_limit"] and float(settings["time_limit"]),
     }
-    if policy == "queue" or policy_of(settings["start"]):  # or else older records still match
+    if policy == "queue" or implied_policy(settings["start"]):  # or else older records still match
         settings["policy"] = arguments["policy"] = policy
     complete = arguments | {"parameters": registry.defaults(strategy) | parameters}
     packages = _packages([strategy, *operators.values(), *parameters.values()])

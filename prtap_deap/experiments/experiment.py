@@ -14,8 +14,8 @@ from prtap_deap.experiments.configuration import Configuration
 from prtap_deap.experiments.runs import Failure, Run, RunKey
 from prtap_deap.experiments.serialise import fresh_copy
 from prtap_deap.model import InputError, Instance
-from prtap_deap.model.numbering import plan_of
-from prtap_deap.model.queue import POLICIES
+from prtap_deap.model.instance import View
+from prtap_deap.model.plans import POLICIES
 from prtap_deap.problems.bound import has_bound
 from prtap_deap.problems.kinds import make_problem
 from prtap_deap.results.result import Outcome, Result
@@ -41,20 +41,21 @@ class Experiment:
 
     def policy(self, name: str) -> str:
         """What the configurations plan on an instance: "lists", "queue" or "both"."""
-        policies = {self._instance(name, each).policy for each in self.configurations.values()}
+        policies = {self._view(name, each).policy for each in self.configurations.values()}
         return policies.pop() if len(policies) == 1 else "both"
 
     def is_exact(self, name: str) -> bool:
         """Whether every run's plan has an exact value."""
-        instances = {self._instance(name, each) for each in self.configurations.values()}
-        problems = [make_problem(instance) for instance in instances]
+        views = (self._view(name, each) for each in self.configurations.values())
+        by_policy = {view.policy: view for view in views}
+        problems = [make_problem(view.network, view.encoding) for view in by_policy.values()]
         for problem in problems:
             problem.reset(self.objective)
         return all(problem.is_exact for problem in problems)
 
     def reference(self, name: str) -> tuple[float | None, bool]:
         """An instance's optimum or else a lower bound, and whether it is the optimum."""
-        if not has_bound(self.instances[name], self.objective):
+        if not has_bound(self.instances[name].network, self.objective):
             return None, False
         limits = [each.arguments["time_limit"] for each in self.configurations.values()]
         limit = max(_LEAST_REFERENCE_SECONDS, 2 * max(limits)) if all(limits) else None
@@ -66,8 +67,8 @@ class Experiment:
             references.append((value or 0.0, is_optimal))
         return min(references)
 
-    def _instance(self, name: str, configuration: Configuration) -> Instance:
-        return self.instances[name].with_policy(configuration.arguments.get("policy"))
+    def _view(self, name: str, configuration: Configuration) -> View:
+        return self.instances[name].view(configuration.arguments.get("policy"))
 
     def _check_versions(self) -> None:
         """A cluster's workers have their own libraries, which could give other results."""
@@ -101,14 +102,13 @@ class Experiment:
         return result
 
     def _on_shared_scenarios(self, result: Result) -> Outcome:
-        plans = [plan_of(result.assignment, result.instance)]
         estimate = Estimate(
-            result.instance.plain,
+            result.instance.network,
             self.objective,
-            plans,
+            [result.plan],
             _SHARED_SEED,
             Clock(),
             purpose=Purpose.COMPARISON,
             slowness=SLOWNESS["lists"],  # so that lists and queues meet the same scenarios
         )
-        return estimate.outcome(0, self.deadline)
+        return estimate.outcome(0, result.instance, self.deadline)

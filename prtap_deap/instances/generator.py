@@ -9,9 +9,8 @@ from numpy.random import Generator
 from prtap_deap.model import Instance
 from prtap_deap.model.arrays import Flags, Floats
 from prtap_deap.model.errors import raise_if, unknown
-from prtap_deap.model.graph import Graph
-from prtap_deap.model.limits import check_size
-from prtap_deap.model.network import Network
+from prtap_deap.model.graph import Edge
+from prtap_deap.model.project import Project, check_size
 
 
 def _uniform_times(durations: Floats, workers: int, rng: Generator) -> Floats:
@@ -30,7 +29,7 @@ _TIMES = {"uniform": _uniform_times, "skill": _skill_times}
 def random_instance(
     name: str,
     tasks: int | None,
-    network: Network | None,
+    network: Project | None,
     workers: int | None,
     times: str,
     impossible: float,
@@ -51,13 +50,17 @@ def random_instance(
     check_size(tasks or 0, workers or 0)
 
     rng = np.random.default_rng(seed)
-    graph, durations = network or _layered_network(tasks or 0, rng)
+    if network:
+        edges = [(link.first, link.then) for link in network.links]
+        durations = np.array([task.duration for task in network.tasks])
+    else:
+        edges, durations = _layered_network(tasks or 0, rng)
     tasks, workers = len(durations), workers or len(durations)
     table = _TIMES[times](durations, workers, rng)
     table[_impossible_pairs(workers, tasks, impossible, rng)] = np.inf
     return Instance(
         table,
-        [(f"T{first + 1}", f"T{then + 1}") for first, then in graph.edges],
+        [(f"T{first + 1}", f"T{then + 1}") for first, then in edges],
         tasks=[f"T{j + 1}" for j in range(tasks)],
         workers=[f"W{i + 1}" for i in range(workers)],
         name=f"{name}-{times}",
@@ -65,7 +68,7 @@ def random_instance(
     )
 
 
-def _layered_network(tasks: int, rng: Generator) -> Network:
+def _layered_network(tasks: int, rng: Generator) -> tuple[list[Edge], Floats]:
     """Layers of about √tasks. Each later task waits for one to three of the two layers before."""
     width = math.isqrt(tasks)
     edges = []
@@ -74,7 +77,7 @@ def _layered_network(tasks: int, rng: Generator) -> Network:
         earlier = np.arange(max(0, layer_start - 2 * width), layer_start)
         chosen = rng.choice(earlier, min(len(earlier), int(rng.integers(1, 4))), replace=False)
         edges += [(int(first), task) for first in chosen]
-    return Network(Graph([""] * tasks, edges), rng.integers(1, 11, tasks).astype(float))
+    return edges, rng.integers(1, 11, tasks).astype(float)
 
 
 def _impossible_pairs(workers: int, tasks: int, share: float, rng: Generator) -> Flags:

@@ -6,6 +6,7 @@ import re
 from prtap_deap.io.files import StrPath, read_bytes
 from prtap_deap.model import InputError
 from prtap_deap.model.errors import located
+from prtap_deap.model.project import Note
 
 _MARKS = {  # UTF-32 first: one of its marks starts with one of UTF-16's
     codecs.BOM_UTF32_LE: "utf-32",
@@ -28,7 +29,7 @@ def read_text(path: StrPath, encoding: str | None = None) -> str:
         return decode(data, encoding, notes=[])
 
 
-def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
+def decode(data: bytes, encoding: str | None, notes: list[Note]) -> str:
     """Decode, and add to `notes` if the encoding is a guess."""
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     known = marked or encoding or _unmarked_unicode(data)
@@ -44,7 +45,8 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"line {line} holds a NUL character, so it is not {encoding} text; {_FIX}")
     if not known and (word := re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)):
-        notes.append(f"guessed the encoding {encoding} (if {word[0]!r} is wrong, use --encoding)")
+        guess = f"guessed the encoding {encoding} (if {word[0]!r} is wrong, use --encoding)"
+        notes.append(Note("guessed-encoding", guess))
     return text.lstrip("\ufeff").rstrip("\x1a")  # DOS programs end a file with Ctrl-Z
 
 

@@ -10,14 +10,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from prtap_deap.model import InputError, Instance
+from prtap_deap.model import InputError
 from prtap_deap.model.errors import counted, located
-from prtap_deap.model.limits import MAX_TIME, check_size
+from prtap_deap.model.project import MAX_TIME, Project, check_size
+from prtap_deap.model.validation import checked_project
 
 Operation = dict[int, float]  # machine to time
 
 
-def instance_from_fjs(text: str, name: str) -> Instance:
+def project_from_fjs(text: str, name: str) -> Project:
+    """Read a flexible job shop, whose machines become the workers."""
     lines = [(k, line.split()) for k, line in enumerate(text.splitlines(), 1) if line.strip()]
     if not lines:
         raise InputError("the file is empty")
@@ -35,7 +37,7 @@ def instance_from_fjs(text: str, name: str) -> Instance:
     for task, operation in enumerate(operation for job in jobs for operation in job):
         times[list(operation), task] = list(operation.values())
     names = [[f"J{j}-O{k + 1}" for k in range(len(job))] for j, job in enumerate(jobs, 1)]
-    return Instance(
+    return checked_project(
         times,
         [link for job in names for link in pairwise(job)],
         tasks=[task for job in names for task in job],

@@ -9,8 +9,9 @@ from prtap_deap.io.version import check_version
 from prtap_deap.model import InputError, Instance
 from prtap_deap.model.distributions import Named
 from prtap_deap.model.errors import quoted, raise_if, unknown
+from prtap_deap.model.project import UNITS, Note, Project
 from prtap_deap.model.staffing import usual_tasks_per_worker
-from prtap_deap.model.units import SECONDS
+from prtap_deap.model.validation import checked_project
 from prtap_deap.results.formats import INSTANCE_FORMAT
 
 _REQUIRED = ("tasks", "workers", "precedence", "mean_times")
@@ -18,8 +19,8 @@ _OPTIONAL = ("distribution", "cv", "peak", "unstaffed", "unit")
 _KEYS = ("format_version", "name", "tasks_per_worker", *_REQUIRED, *_OPTIONAL)
 
 
-def instance_from_json(data: Any, name: str, notes: list[str]) -> tuple[Instance, str | None]:
-    """The instance with lists, and the file's own `tasks_per_worker`."""
+def project_from_json(data: Any, name: str, notes: list[Note]) -> Project:
+    """Read an instance file's parsed JSON. The `name` counts if the file has none."""
     if not isinstance(data, dict):
         raise InputError(f"an instance is a JSON object with the keys {quoted(_REQUIRED)}")
     check_version(data.get("format_version", 1), INSTANCE_FORMAT)
@@ -29,21 +30,23 @@ def instance_from_json(data: Any, name: str, notes: list[str]) -> tuple[Instance
     problems = [unknown("key", key, _KEYS) for key in extra if _is_typo(key)]
     if faults := _type_faults(data):
         raise InputError(*problems, *faults)
+    if extra:
+        notes.append(Note("ignored-keys", f"ignored keys: {quoted(extra)}"))
     try:
-        instance = Instance(
+        project = checked_project(
             data["mean_times"],
             data["precedence"],
             tasks=data["tasks"],
             workers=data["workers"],
             name=data.get("name", name),
             **{key: data[key] for key in _OPTIONAL if key in data and key not in extra},
-            tasks_per_worker="many",
-            notes=[*notes, f"ignored keys: {quoted(extra)}"] if extra else notes,
+            tasks_per_worker=data.get("tasks_per_worker") or None,
+            notes=notes,
         )
     except InputError as error:
         problems += error.problems
     raise_if(problems)
-    return instance, data.get("tasks_per_worker")
+    return project
 
 
 def instance_to_json(instance: Instance) -> dict[str, Any]:
@@ -64,9 +67,10 @@ def instance_to_json(instance: Instance) -> dict[str, Any]:
 def stored_format(instance: Instance) -> dict[str, Any]:
     """The oldest `format_version` that holds the instance, and what applies to all of it."""
     facts = {"unit": instance.unit} if instance.unit else {}
-    if instance.tasks_per_worker != usual_tasks_per_worker(instance):
+    if instance.tasks_per_worker != usual_tasks_per_worker(instance.project):
         facts["tasks_per_worker"] = instance.tasks_per_worker
-    is_new = facts or instance.lags or instance.unstaffed or "peak" in stored_spread(instance)
+    has_lags = any(link.lag for link in instance.project.links)
+    is_new = facts or has_lags or instance.unstaffed or "peak" in stored_spread(instance)
     return {"format_version": 2 if is_new else 1, **facts}
 
 
@@ -87,7 +91,7 @@ def is_json_name(value: object) -> bool:
 
 def _is_remark(key: str, value: object) -> bool:
     """In version 1, `unit` is no key of ours, so a file may hold any text there."""
-    return key == "unit" and not (isinstance(value, str) and value in SECONDS)
+    return key == "unit" and not (isinstance(value, str) and value in UNITS)
 
 
 def _is_typo(key: str) -> bool:

@@ -4,21 +4,18 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import numpy as np
-
 from prtap_deap.io.decoding import read_text
 from prtap_deap.io.files import StrPath, check_suffix
 from prtap_deap.model import InputError
 from prtap_deap.model.errors import located, raise_if
-from prtap_deap.model.graph import Graph
-from prtap_deap.model.limits import MAX_TIME, check_size
-from prtap_deap.model.network import Network
+from prtap_deap.model.project import MAX_TIME, Project, check_size
+from prtap_deap.model.validation import checked_project
 
 _FORMATS = {".sm": "PSPLIB", ".rcp": "Patterson"}
 
 
-def read_network(path: StrPath) -> Network:
-    """A PSPLIB or Patterson file's graph, less its dummy first and last jobs."""
+def read_network(path: StrPath) -> Project:
+    """Read a PSPLIB or Patterson file's tasks and links, less its dummy first and last jobs."""
     kind = _FORMATS[check_suffix(path, _FORMATS)]
     text = read_text(path)
     with located(path):
@@ -32,9 +29,15 @@ def read_network(path: StrPath) -> Network:
         if stop <= start:
             raise InputError("the network has only dummy jobs")
         check_size(tasks=stop - start, links=len(edges))
-        edges = [(a - start, b - start) for a, b in edges if a >= start and b < stop]
-        graph = Graph([f"T{j + 1}" for j in range(stop - start)], edges)
-    return Network(graph, np.array(durations[start:stop], dtype=float))
+        names = {job: f"T{job - start + 1}" for job in range(start, stop)}
+        return checked_project(
+            [],
+            [(names[first], names[then]) for first, then in edges if {first, then} <= names.keys()],
+            tasks=names.values(),
+            workers=[],
+            name=Path(path).stem,
+            unstaffed={name: durations[job] for job, name in names.items()},
+        )
 
 
 def _parse(text: str, kind: str) -> list[Any]:

@@ -1,18 +1,28 @@
 """What the user says about how to read a file."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import numpy as np
 
 from prtap_deap.io.files import StrPath
 from prtap_deap.model import InputError, Instance
-from prtap_deap.model.crew import Crew, with_crew
-from prtap_deap.model.errors import check_count
-from prtap_deap.model.staffing import usual_tasks_per_worker
-from prtap_deap.model.units import checked_unit, in_unit
+from prtap_deap.model.errors import check_count, raise_if, unknown
+from prtap_deap.model.project import UNITS, Note, Project, checked_unit, in_unit
+from prtap_deap.model.staffing import (
+    by_trade,
+    least_times,
+    with_equal_people,
+    with_headcounts,
+    with_unlimited_people,
+)
 
+Crew = int | Literal["unlimited"] | Mapping[str, int]  # equal people, or head counts by trade
 CrewOption = int | str | Mapping[str, int] | Iterable[str]
 ColumnOption = str | Mapping[str, str] | Iterable[str]
+
+_CONVENTIONS = {"d": "a day is 8 hours", "w": "a week is 5 days", "mo": "a month is 4 weeks"}
 
 
 @dataclass(frozen=True)
@@ -46,13 +56,54 @@ class ReadOptions:
         """Whether the crew replaces any people that the file names."""
         return isinstance(self.crew, int | str)
 
-    def applied_to(self, instance: Instance, tasks_per_worker: str | None) -> Instance:
-        """Apply the crew and the unit. The user's `tasks_per_worker` goes before the file's."""
-        instance = in_unit(instance, self.unit)
-        choice = self.tasks_per_worker or tasks_per_worker
+    def instance_of(self, project: Project) -> Instance:
+        """Apply the unit, the crew and the tasks per worker to what a reader has found."""
+        if self.unit and self.unit != project.unit:
+            notes = [conversion_note({project.unit}, self.unit)] if project.unit else []
+            project = replace(in_unit(project, self.unit), notes=(*project.notes, *notes))
         if self.crew is not None:
-            return with_crew(instance, self.crew, choice)
-        return instance.with_tasks_per_worker(choice or usual_tasks_per_worker(instance))
+            project = _with_crew(project, self.crew)
+        choice = self.tasks_per_worker or project.tasks_per_worker
+        try:
+            return Instance.of(replace(project, tasks_per_worker=choice))
+        except InputError as error:
+            raise InputError(*map(with_flags, error.problems)) from None
+
+
+def with_flags(problem: str) -> str:
+    """Reword a problem that names an argument of `Instance`, so that it names the option."""
+    problem = problem.replace('tasks_per_worker="many"', "--tasks-per-worker many")
+    return problem.replace("so tasks_per_worker cannot", "so --tasks-per-worker cannot")
+
+
+def conversion_note(units: set[str], target: str) -> Note:
+    """Say that times were converted from some units, and by which conventions."""
+    sizes = [UNITS[unit].seconds for unit in (*units, target)]
+    assumed = [
+        text
+        for unit, text in _CONVENTIONS.items()
+        if min(sizes) < UNITS[unit].seconds <= max(sizes)
+    ]
+    text = f"converted all times to {UNITS[target].name}"
+    return Note("converted-unit", f"{text} ({', '.join(assumed)})" if assumed else text)
+
+
+def _with_crew(project: Project, crew: Crew) -> Project:
+    if crew == "unlimited":
+        return with_unlimited_people(project)
+    if isinstance(crew, Mapping):
+        project = by_trade(project)
+        trades = [trade.name for trade in project.workers]
+        raise_if([f"--crew: {unknown('worker', t, trades)}" for t in crew if t not in trades])
+        return with_headcounts(project, crew)
+    is_slower = np.isfinite(project.times) & (project.times > least_times(project))
+    if is_slower.any():
+        task = project.tasks[is_slower.any(axis=0).argmax()]
+        raise InputError(
+            "--crew N means equal people, but these workers differ, as on the task"
+            f" {task.name!r}; give head counts as --crew NAME=N"
+        )
+    return with_equal_people(project, crew)
 
 
 def _crew_of(given: CrewOption | None) -> Crew | None:

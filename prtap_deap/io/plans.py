@@ -11,9 +11,8 @@ from prtap_deap.io.tables.files import read_grids
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.io.version import check_version
 from prtap_deap.model import InputError, Instance
-from prtap_deap.model.assignment import Assignment, is_entry, policy_of
+from prtap_deap.model.assignment import Assignment, implied_policy, is_entry
 from prtap_deap.model.errors import located, raise_if
-from prtap_deap.model.numbering import assignment_of, lists_of, plan_of
 from prtap_deap.results.formats import RESULT_FORMAT
 
 
@@ -32,8 +31,8 @@ def read_plan(
         columns = plan_columns(read_grids(path, encoding, notes=[]), path)
         named = matched_plan(columns, instance, path, decimal)
     with located(path):
-        instance = instance.with_policy(policy_of(named) or "lists")
-        assignment = assignment_of(plan_of(named, instance), instance)
+        view = instance.view(implied_policy(named) or "lists")
+        assignment = view.names.assignment_of(view.names.plan_of(named, view.policy))
     if named.lacks_order:
         assignment.order = ()  # so that the run that orders it says so
     return assignment
@@ -52,7 +51,7 @@ def _json_plan(data: Any, instance: Instance, path: StrPath) -> Assignment:
     with located(path):
         forms = _json_forms(data, path)
     if forms[0].others:  # one worker may be the first choice of many tasks
-        instance = instance.with_policy("queue")
+        instance = instance.view("queue").source
     listed, *others = (matched_plan(columns, instance, path) for columns in forms)
     if not others or listed == (assigned := others[0]):
         return listed
@@ -62,7 +61,7 @@ def _json_plan(data: Any, instance: Instance, path: StrPath) -> Assignment:
     with located(path):
         if written == listed:
             if listed.others is None:
-                listed = assignment_of(lists_of(listed, instance), instance)
+                listed = instance.names.assignment_of(instance.names.plan_of(listed, "lists"))
             _promote(listed, assigned)
         elif written != assigned:
             raise_if(_disagreements(listed, assigned))

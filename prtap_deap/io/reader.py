@@ -4,8 +4,8 @@ from pathlib import Path
 
 from prtap_deap.io.decoding import decode
 from prtap_deap.io.files import INPUT_SUFFIXES, check_suffix, read_bytes
-from prtap_deap.io.job_shop import instance_from_fjs
-from prtap_deap.io.json_instance import instance_from_json
+from prtap_deap.io.job_shop import project_from_fjs
+from prtap_deap.io.json_instance import project_from_json
 from prtap_deap.io.json_text import parse_json
 from prtap_deap.io.options import ReadOptions
 from prtap_deap.io.reading import Reading
@@ -13,12 +13,13 @@ from prtap_deap.io.sheets.sheet import read_sheets
 from prtap_deap.io.tables.files import read_grids
 from prtap_deap.model import InputError
 from prtap_deap.model.errors import located
+from prtap_deap.model.project import Note
 
 
 def read_instance(path: Path, options: ReadOptions) -> Reading:
     suffix = check_suffix(path, (*INPUT_SUFFIXES, ".fjs")) if path.suffix else ".json"
     links, encoding = options.precedence, options.encoding
-    notes: list[str] = []
+    notes: list[Note] = []
     if suffix not in (".json", ".fjs"):
         grids = read_grids(path, encoding, notes)
         pairs = [] if links is None else read_grids(links, encoding, notes)
@@ -32,5 +33,5 @@ def read_instance(path: Path, options: ReadOptions) -> Reading:
                 raise InputError(f"--{flag} goes with a table")
         text = decode(data, encoding, notes)
         if suffix == ".fjs":
-            return Reading(options.applied_to(instance_from_fjs(text, path.stem), "many"))
-        return Reading(options.applied_to(*instance_from_json(parse_json(text), path.stem, notes)))
+            return Reading(options.instance_of(project_from_fjs(text, path.stem)))
+        return Reading(options.instance_of(project_from_json(parse_json(text), path.stem, notes)))

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from prtap_deap.model import Instance
-from prtap_deap.model.network import Network
 
 
 class ColumnRead(NamedTuple):
@@ -28,8 +27,9 @@ class Reading:
     skipped: list[RowSkipped] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
-        instance, plain = self.instance, self.instance.plain
-        length, path = Network(plain.graph, plain.least_times).longest_path()
+        instance = self.instance
+        links = instance.project.links
+        length, path = instance.network.graph.critical_path(instance.network.least_times)
         return {
             "name": instance.name,
             "fingerprint": instance.fingerprint(),
@@ -39,8 +39,8 @@ class Reading:
             "tasks": len(instance.tasks),
             "milestones": sum(time == 0 for time in instance.unstaffed.values()),
             "workers": len(instance.workers),
-            "links": len(instance.graph.edges),
-            "lags": len(instance.lags),
+            "links": len(links),
+            "lags": sum(link.lag > 0 for link in links),
             "unit": instance.unit,
             "longest_path": length,
             "critical_tasks": [instance.tasks[j] for j in path if j < len(instance.tasks)],

@@ -1,23 +1,34 @@
-"""A plan by names, as users give and get it."""
+"""A plan by names, as users give and get it, and its translation to and from numbers."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from heapq import heappop, heappush
+from itertools import pairwise
 from typing import Any
 
-from prtap_deap.model.errors import InputError, raise_if
+import numpy as np
+
+from prtap_deap.model.arrays import Ints
+from prtap_deap.model.errors import MOST_SHOWN, InputError, quoted, raise_if, unknown
+from prtap_deap.model.graph import Cycle
+from prtap_deap.model.network import Network, task_names
+from prtap_deap.model.plans import Lists, Plan, Queue
+from prtap_deap.model.project import Project
+from prtap_deap.model.staffing import needs_worker, worker_names
 
 Entries = list[dict[str, Any]]  # a queue: {"task": name, "workers": names}, the most urgent first
 NamedPlan = Mapping[str, str] | Mapping[str, Sequence[str]] | Entries
 
 
 class Assignment(dict[str, str]):
-    """Task name to worker name. For a crew it also knows the `order` in which the tasks start.
+    """Maps each task's name to its worker's, or in a queue to its first choice.
 
-    That order does not depend on the workers, so a task can get another without a deadlock. A
-    task that needs nobody is in the order only.
+    It compares as a dictionary does. To compare whole plans, use `sequences` or `queue`.
 
-    For a queue, the workers are the first choices, the order is that of priority, and `others`
-    says who else may take each task.
+    Attributes:
+        order: For a crew, all tasks in the order in which they start, or that of priority. It
+            does not depend on the workers, so a task can get another without a deadlock.
+        others: For a queue, who else may take each task.
     """
 
     order: tuple[str, ...] = ()
@@ -25,6 +36,7 @@ class Assignment(dict[str, str]):
 
     @staticmethod
     def of_queue(workers_by_task: Mapping[str, Sequence[str]]) -> "Assignment":
+        """Make a queue's assignment from its tasks in order of priority."""
         staffed = {task: workers for task, workers in workers_by_task.items() if workers}
         assignment = Assignment((task, workers[0]) for task, workers in staffed.items())
         assignment.order = tuple(staffed)
@@ -36,29 +48,31 @@ class Assignment(dict[str, str]):
         return "lists" if self.others is None else "queue"
 
     @property
-    def pairs(self) -> list[tuple[str, str]]:
-        """Each task with its worker, in the order of work if there is one."""
-        place = {task: k for k, task in enumerate(self.order)}
-        pairs = [(str(task), str(worker)) for task, worker in self.items()]
-        return sorted(pairs, key=lambda pair: place.get(pair[0], 0))
+    def choices(self) -> dict[str, list[str]]:
+        """Each task with all who may take it, in the `order` if there is one."""
+        position = {task: k for k, task in enumerate(self.order)}
+        firsts = {str(task): str(worker) for task, worker in self.items()}
+        others = self.others or {}
+        return {
+            task: list(dict.fromkeys([firsts[task], *others.get(task, ())]))
+            for task in sorted(firsts, key=lambda task: position.get(task, 0))
+        }
 
     @property
     def sequences(self) -> dict[str, list[str]]:
         """Each worker's tasks in order. A queue has none."""
         sequences: dict[str, list[str]] = {}
         if self.others is None:
-            for task, worker in self.pairs:
+            for task, (worker,) in self.choices.items():
                 sequences.setdefault(worker, []).append(task)
         return sequences
 
     @property
     def queue(self) -> Entries | None:
+        """A queue's entries. Lists have none."""
         if self.others is None:
             return None
-        return [
-            {"task": task, "workers": list(dict.fromkeys([first, *self.others.get(task, ())]))}
-            for task, first in self.pairs
-        ]
+        return [{"task": task, "workers": workers} for task, workers in self.choices.items()]
 
     @property
     def lacks_order(self) -> bool:
@@ -73,7 +87,7 @@ class Assignment(dict[str, str]):
 
 
 def as_assignment(named: Any) -> Assignment:
-    """From task to worker, from worker to tasks in order, or from the entries of a queue."""
+    """Interpret a mapping of tasks to workers, of workers to tasks in order, or a queue."""
     if isinstance(named, Assignment):
         return named
     if isinstance(named, list | tuple) and named and all(map(is_entry, named)):
@@ -96,19 +110,22 @@ def as_assignment(named: Any) -> Assignment:
 
 
 def as_json(named: NamedPlan) -> dict[str, Any] | Entries:
-    """Plain values that stand for the same plan."""
+    """Return plain values that stand for the same plan."""
     assignment = as_assignment(named)
     if queue := assignment.queue:
         return queue
-    return assignment.sequences if assignment.order else dict(assignment.pairs)
+    if assignment.order:
+        return assignment.sequences
+    return {task: workers[0] for task, workers in assignment.choices.items()}
 
 
-def policy_of(named: NamedPlan | None) -> str | None:
-    """A given queue is planned as a queue, unless an option says otherwise."""
+def implied_policy(named: NamedPlan | None) -> str | None:
+    """Return the policy that a given plan asks for. Lists leave it to the default."""
     return "queue" if named is not None and as_assignment(named).queue else None
 
 
 def is_entry(entry: object) -> bool:
+    """Return whether a value has the form of a queue's entry."""
     if not isinstance(entry, Mapping):
         return False
     return "task" in entry and isinstance(entry.get("workers"), list | tuple)
@@ -117,3 +134,156 @@ def is_entry(entry: object) -> bool:
 def _check_once(tasks: list[str]) -> None:
     repeated = [task for task, count in Counter(tasks).items() if count > 1]
     raise_if([f"task {task!r} is in the plan more than once" for task in repeated])
+
+
+class Names:
+    """Translates plans between a project's names and its network's numbers."""
+
+    def __init__(self, project: Project, network: Network) -> None:
+        self._project = project
+        self._network = network
+        self._tasks = [task.name for task in project.tasks]
+        self._workers = worker_names(project)
+        self._needs_worker = needs_worker(project)
+
+    def assignment_of(self, plan: Plan) -> Assignment:
+        """Return the plan by names."""
+        tasks, workers = self._tasks, self._workers
+        if isinstance(plan, Queue):
+            return Assignment.of_queue(
+                {tasks[task]: [workers[i] for i in plan.choices[task]] for task in plan.order}
+            )
+        worker_of = plan.workers.tolist()
+        staffed = np.flatnonzero(self._needs_worker).tolist()
+        assignment = Assignment((tasks[task], workers[worker_of[task]]) for task in staffed)
+        if not self._network.one_task_each:
+            order = plan.order_by_start(self._network)
+            assignment.order = tuple(tasks[task] for task in order if task < len(tasks))
+        return assignment
+
+    def plan_of(self, named: NamedPlan, policy: str) -> Plan:
+        """Return the plan that the names stand for under a policy. Refuse an illegal one."""
+        assignment = as_assignment(named)
+        task_count = self._network.task_count
+        if policy == "lists":
+            return self._lists_of(assignment)
+        if assignment.policy == "queue":
+            return Queue.of(self._numbered(assignment.choices).items(), task_count)
+        lists = self._lists_of(assignment)
+        worker_of = lists.workers.tolist()
+        order = [
+            task for task in lists.order_by_start(self._network) if task not in lists.unstaffed
+        ]
+        return Queue.of(((task, [worker_of[task]]) for task in order), task_count)
+
+    def _lists_of(self, assignment: Assignment) -> Lists:
+        network = self._network
+        nobody = network.worker_count
+        firsts = {task: workers[:1] for task, workers in assignment.choices.items()}
+        worker_of = {task: worker for task, (worker,) in self._numbered(firsts).items()}
+        for task in range(network.task_count):
+            if task not in worker_of:
+                has_dummy = network.needs_worker[task]
+                worker_of[task] = int(network.able[:, task].argmax()) if has_dummy else nobody
+        lists = Lists.of(worker_of.items(), nobody)
+        # A queue's order of priority could deadlock as lists.
+        if assignment.lacks_order or assignment.policy == "queue":
+            order = _dispatch_order(network, lists.workers)
+            lists = Lists.of(((task, worker_of[task]) for task in order), nobody)
+        self._check_no_deadlock(lists)
+        return lists
+
+    def _numbered(self, choices: dict[str, list[str]]) -> dict[int, list[int]]:
+        """Number the tasks and their workers. Refuse what is unknown, impossible or missing."""
+        column = {task: j for j, task in enumerate(self._tasks)}
+        row = {worker: i for i, worker in enumerate(self._workers)}
+        problems: list[str] = []
+        tasks_of = defaultdict(list)
+        for task, workers in choices.items():
+            suggests = len(problems) < MOST_SHOWN  # suggestions are slow
+            if task not in column:
+                problems.append(unknown("task", task, column if suggests else ()))
+                continue
+            if not self._needs_worker[column[task]]:
+                problems.append(f"task {task!r} needs nobody, so leave it without a worker")
+                continue
+            for worker in workers:
+                tasks_of[worker].append(task)
+                if worker not in row:
+                    cause = unknown("worker", worker, row if suggests else ())
+                    problems.append(f"task {task!r}: {cause}")
+                elif not self._network.able[row[worker], column[task]]:
+                    problems.append(f"worker {worker!r} cannot do task {task!r}")
+        problems += [
+            f"task {task!r} has no worker"
+            for task, j in column.items()
+            if self._needs_worker[j] and task not in choices
+        ]
+        problems += [
+            f"worker {worker!r} has more than one task: {quoted(tasks)}"
+            for worker, tasks in tasks_of.items()
+            if len(tasks) > 1 and self._network.one_task_each
+        ]
+        raise_if(problems)
+        return {column[task]: [row[name] for name in names] for task, names in choices.items()}
+
+    def _check_no_deadlock(self, lists: Lists) -> None:
+        try:
+            lists.graph(self._network)
+        except Cycle as cycle:
+            names = task_names(self._project)
+            worker_of = lists.workers
+            steps = []
+            for first, then in pairwise(cycle.tasks):
+                if first in self._network.graph.predecessors[then]:
+                    steps.append(f"{names[then]!r} waits for {names[first]!r}")
+                else:
+                    worker = self._workers[worker_of[first]]
+                    steps.append(f"{worker!r} does {names[then]!r} after {names[first]!r}")
+            path = "; ".join(reversed(steps))
+            raise InputError(f"the plan deadlocks in a cycle: {path}") from None
+
+
+def _dispatch_order(network: Network, workers: Ints) -> list[int]:
+    """Order a plan that only says who does what, by list scheduling on mean times.
+
+    A worker who comes free takes their ready task with the longest path ahead.
+    """
+    graph = network.graph
+    durations = network.durations(workers).tolist()
+    # A task that needs nobody waits for no other, as if it had a worker of its own.
+    own_workers = network.worker_count + np.arange(len(graph))
+    worker_of = np.where(network.needs_worker, workers, own_workers).tolist()
+    tails = list(durations)
+    for task in reversed(graph.order):
+        tails[task] += max((tails[later] for later in graph.successors[task]), default=0)
+    unfinished = [len(earlier) for earlier in graph.predecessors]
+    ready: dict[int, list[tuple[float, int]]] = defaultdict(list)  # a heap for each worker
+    running: list[tuple[float, int]] = []  # a heap of finishes
+    busy: set[int] = set()
+    order = []
+    now = 0.0
+    released = [task for task, count in enumerate(unfinished) if not count]
+    freed: set[int] = set()
+    while True:
+        for task in released:
+            heappush(ready[worker_of[task]], (-tails[task], task))
+        for worker in sorted((freed | {worker_of[task] for task in released}) - busy):
+            if ready[worker]:
+                _, task = heappop(ready[worker])
+                heappush(running, (now + durations[task], task))
+                order.append(task)
+                busy.add(worker)
+        if not running:
+            return order
+        now = running[0][0]
+        released = []
+        freed = set()
+        while running and running[0][0] == now:
+            _, task = heappop(running)
+            freed.add(worker_of[task])
+            for later in graph.successors[task]:
+                unfinished[later] -= 1
+                if not unfinished[later]:
+                    released.append(later)
+        busy -= freed

@@ -1,17 +1,120 @@
 """How task times vary: each time is its mean from the table times a random factor of mean 1."""
 
-from collections.abc import Sequence
-from typing import Any, Protocol
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.random import Generator
 
-from prtap_deap.model.arrays import Floats, Reals
-from prtap_deap.model.errors import InputError, raise_if
-from prtap_deap.model.families import FAMILIES, USUAL_PEAK, Shape, draw_pert, family_and_cv
-from prtap_deap.model.labels import in_task_order
+from prtap_deap.model.arrays import Floats, Reals, Singles
+from prtap_deap.model.errors import InputError, unknown
 
-MOST_CASE_FACTORS = 2**26  # of a larger matrix, only samples are evaluated
+Shape = tuple[int, int, int]  # blocks, tasks, scenarios in a block
+
+DEFAULT_CV = 0.3
+USUAL_PEAK = 0.25
+MOST_ENUMERATED_FACTORS = 2**26  # of a larger matrix, only samples are evaluated
+
+
+class Family(NamedTuple):
+    """A named shape, whose spread is set by a coefficient of variation (CV)."""
+
+    draw: Callable[[Generator, Shape, Singles], Any]
+    usual_cv: float
+    largest_cv: float
+
+
+def _lognormal(rng: Generator, shape: Shape, cv: Singles) -> Any:
+    variance = np.log1p(cv**2)
+    return np.exp(np.sqrt(variance) * rng.standard_normal(shape, np.float32) - variance / 2)
+
+
+def _gamma(rng: Generator, shape: Shape, cv: Singles) -> Any:
+    return rng.standard_gamma(cv**-2, shape, np.float32) * cv**2
+
+
+def _beta_2_4(rng: Generator, shape: Shape) -> Any:
+    """Draw the second smallest of five uniform numbers, which is much faster than `rng.beta`."""
+    least = rng.random(shape, np.float32)
+    second = np.ones(shape, np.float32)
+    for _ in range(4):
+        drawn = rng.random(shape, np.float32)
+        second = np.minimum(second, np.maximum(least, drawn))
+        least = np.minimum(least, drawn)
+    return second
+
+
+def _bounded(draw: Callable[[Generator, Shape], Any], mean: float, variance: float) -> Family:
+    """Shift and stretch a shape on [0, 1]. At its largest CV the shortest time is zero."""
+    deviation = math.sqrt(variance)
+    return Family(
+        lambda rng, shape, cv: 1 + (draw(rng, shape) - mean) * (cv / deviation),
+        DEFAULT_CV,
+        deviation / mean * (1 + 1e-12),
+    )
+
+
+def _pert(rng: Generator, shape: Shape, cv: Singles, peak: Singles) -> Any:
+    """Draw Beta-PERT with any peak. Two gamma numbers are faster than `rng.beta`."""
+    alpha = 1 + 4 * peak
+    beta = 5 - 4 * peak
+    below, above = (rng.standard_gamma(part, shape, np.float32) for part in (alpha, beta))
+    share = below / np.maximum(below + above, np.float32(1e-30))
+    return np.maximum(1 + (6 * share - alpha) * (cv / np.sqrt(alpha * beta / 7)), 0)
+
+
+def three_point(low: float, likely: float, high: float) -> tuple[float, float, float]:
+    """Return the mean, CV and peak of the Beta-PERT curve on that range."""
+    mean = (low + 4 * likely + high) / 6
+    if low == high:
+        return low, 0.0, USUAL_PEAK
+    return mean, math.sqrt((mean - low) * (high - mean) / 7) / mean, (likely - low) / (high - low)
+
+
+# Overruns outweigh early finishes, so the triangle and the PERT curve peak a quarter of the way up.
+FAMILIES = {
+    "exponential": Family(lambda rng, shape, _: rng.standard_exponential(shape, np.float32), 1, 1),
+    "fixed": Family(lambda _, shape, __: np.ones(shape, np.float32), 0, 0),
+    "lognormal": Family(_lognormal, DEFAULT_CV, 3),
+    "gamma": Family(_gamma, DEFAULT_CV, 3),
+    "uniform": _bounded(lambda rng, shape: rng.random(shape, np.float32), 1 / 2, 1 / 12),
+    "triangular": _bounded(lambda rng, shape: rng.triangular(0, 0.25, 1, shape), 5 / 12, 13 / 288),
+    "pert": _bounded(_beta_2_4, 1 / 3, 2 / 63),
+}
+_SPELLINGS = {"log-normal": "lognormal", "pert-beta": "pert"}
+
+
+def family_and_cv(
+    family: str | None, cv: float | None, peak: float = USUAL_PEAK
+) -> tuple[str, float]:
+    """Check one task's choice and fill in what is missing.
+
+    A spread without a family is gamma, of which the default exponential is the case CV = 1.
+    """
+    if family is None:
+        family = "exponential" if cv is None or cv == 1 else "gamma"
+    name = family.strip().lower()
+    name = _SPELLINGS.get(name, name)
+    if name not in FAMILIES:
+        raise InputError(unknown("distribution", family, FAMILIES))
+    _, usual, largest = FAMILIES[name]
+    if name == "pert" and peak != USUAL_PEAK:
+        largest = three_point(0, peak, 1)[1] * (1 + 1e-12)
+    if cv is None:
+        return name, float(min(usual, largest))
+    if has_one_cv(name) and cv != usual:
+        raise InputError(f"{name} times always have a CV of {usual}, not {cv:g}; try 'gamma'")
+    if not 0 <= cv <= largest:
+        top = math.floor(largest * 1000) / 1000
+        raise InputError(f"the CV of {name} times must lie between 0 and {top:g}, not {cv:g}")
+    return (name, float(cv)) if cv >= 1e-6 else ("fixed", 0.0)
+
+
+def has_one_cv(family: Any) -> bool:
+    """Return whether a family has only one possible CV."""
+    known = FAMILIES.get(str(family).strip().lower())
+    return known is not None and known.usual_cv == known.largest_cv
 
 
 class Distribution(Protocol):
@@ -20,20 +123,21 @@ class Distribution(Protocol):
     family: str | None  # the named family, if all tasks share one
     is_independent: bool  # whether the tasks' times are
     data: bytes  # what tells it from another with the same description
-    cases: Floats | None  # a row of factors for each case, if they are few enough to go through
+    all_scenarios: Floats | None  # a row of factors for each, if there are few enough
 
-    def draw(self, rng: Generator, shape: Shape) -> Reals: ...
+    def draw(self, rng: Generator, shape: Shape) -> Reals:
+        """Return random factors."""
 
     def to_dict(self) -> dict[str, Any]:
-        """The `distribution`, `cv` and any `peak` arguments of `Instance`, as JSON values."""
+        """Return the `distribution`, `cv` and any `peak` arguments of `Instance` as JSON."""
 
 
 class Named:
-    """Independent times, each task with a family and a coefficient of variation (CV)."""
+    """Independent times, each task with a family, a CV and a peak."""
 
     data = b""
     is_independent = True
-    cases: Floats | None = None
+    all_scenarios: Floats | None = None
 
     def __init__(self, choices: Sequence[tuple[str, float, float]]) -> None:
         self.families = [family for family, _, _ in choices]
@@ -59,7 +163,7 @@ class Named:
     def _draw(self, family: str, rng: Generator, shape: Shape) -> Any:
         tasks = self._tasks[family]
         if family == "pert" and self._has_peaks:
-            return draw_pert(rng, shape, self._cvs[tasks], self._peaks[tasks])
+            return _pert(rng, shape, self._cvs[tasks], self._peaks[tasks])
         return FAMILIES[family].draw(rng, shape, self._cvs[tasks])
 
     def to_dict(self) -> dict[str, Any]:
@@ -79,7 +183,7 @@ class Frozen:
 
     family: str | None = None
     is_independent = True
-    cases: Floats | None = None
+    all_scenarios: Floats | None = None
 
     def __init__(self, frozen: Any, tasks: int) -> None:
         mean = np.asarray(frozen.mean(), dtype=float)
@@ -89,12 +193,13 @@ class Frozen:
             raise InputError("the distribution needs a positive, finite mean")
         if np.any(frozen.cdf(-1e-12 * mean) > 1e-6):
             raise InputError("the distribution gives negative times; truncate it at zero")
-        self.frozen, self.mean = frozen, mean
+        self.frozen = frozen
+        self.mean = mean
         self.data = mean.tobytes() + np.asarray(frozen.var()).tobytes()
 
     def draw(self, rng: Generator, shape: Shape) -> Reals:
         times = self.frozen.rvs(size=(shape[0], shape[2], shape[1]), random_state=rng)
-        return _tasks_before_scenarios(np.maximum(times, 0) / self.mean)
+        return np.asarray(np.maximum(times, 0) / self.mean).swapaxes(1, 2)
 
     def to_dict(self) -> dict[str, Any]:
         return {"distribution": str(self), "cv": None}
@@ -125,11 +230,11 @@ class Empirical:
         mean = scenarios.mean(axis=0)
         self.factors = np.divide(scenarios, mean, out=np.ones_like(scenarios), where=mean > 0)
         self.data = scenarios.tobytes()
-        self.cases = self.factors if scenarios.size <= MOST_CASE_FACTORS else None
+        self.all_scenarios = self.factors if scenarios.size <= MOST_ENUMERATED_FACTORS else None
 
     def draw(self, rng: Generator, shape: Shape) -> Reals:
         rows = rng.integers(len(self.factors), size=(shape[0], shape[2]))
-        return _tasks_before_scenarios(self.factors[rows])
+        return np.asarray(self.factors[rows]).swapaxes(1, 2)
 
     def to_dict(self) -> dict[str, Any]:
         return {"distribution": str(self), "cv": None}
@@ -138,87 +243,32 @@ class Empirical:
         return f"drawn from {len(self.factors):,} given scenarios"
 
 
-class WithWaits:
-    """Another distribution, followed by so many times that do not vary."""
+class WithConstants:
+    """Extends a distribution with `count` constant times, one for each lag."""
 
-    def __init__(self, tasks: Distribution, waits: int) -> None:
-        self._tasks, self._waits, self.data = tasks, waits, tasks.data
-        self.family = "fixed" if tasks.family == "fixed" else None
-        self.is_independent, self.cases = tasks.is_independent, tasks.cases
-        if self.cases is not None:
-            self.cases = np.pad(self.cases, ((0, 0), (0, waits)), constant_values=1)
+    def __init__(self, inner: Distribution, count: int) -> None:
+        self._inner = inner
+        self._count = count
+        self.family = "fixed" if inner.family == "fixed" else None
+        self.is_independent = inner.is_independent
+        self.data = inner.data
+        self.all_scenarios: Floats | None = None
+        if inner.all_scenarios is not None:
+            self.all_scenarios = np.pad(
+                inner.all_scenarios, ((0, 0), (0, count)), constant_values=1
+            )
 
     def draw(self, rng: Generator, shape: Shape) -> Reals:
-        factors = self._tasks.draw(rng, (shape[0], shape[1] - self._waits, shape[2]))
-        return np.pad(factors, ((0, 0), (0, self._waits), (0, 0)), constant_values=1)
+        blocks, tasks, scenarios = shape
+        factors = self._inner.draw(rng, (blocks, tasks - self._count, scenarios))
+        return np.pad(factors, ((0, 0), (0, self._count), (0, 0)), constant_values=1)
 
     def to_dict(self) -> dict[str, Any]:
-        return self._tasks.to_dict()
+        return self._inner.to_dict()
 
     def __str__(self) -> str:
-        return str(self._tasks)
-
-
-def make_distribution(choice: Any, cv: Any, tasks: Sequence[str], peak: Any) -> Distribution:
-    """Interpret the `distribution`, `cv` and `peak` arguments of `Instance`."""
-    choice, cv = in_task_order(choice, tasks), in_task_order(cv, tasks)
-    is_matrix = np.ndim(np.asarray(choice, dtype=object)) == 2
-    if not is_matrix and not hasattr(choice, "rvs"):
-        return _named(choice, cv, in_task_order(USUAL_PEAK if peak is None else peak, tasks), tasks)
-    if cv is not None:
-        raise InputError("cv applies to named distributions only")
-    if not is_matrix:
-        return Frozen(_with_parameters_by_task(choice, tasks), len(tasks))
-    try:
-        scenarios = np.array(choice, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError("the scenario matrix must hold numbers only") from None
-    return Empirical(scenarios, len(tasks))
-
-
-def _with_parameters_by_task(frozen: Any, tasks: Sequence[str]) -> Any:
-    args, keywords = getattr(frozen, "args", ()), getattr(frozen, "kwds", {})
-    if not any(hasattr(value, "items") for value in (*args, *keywords.values())):
-        return frozen
-    ordered = {key: in_task_order(value, tasks) for key, value in keywords.items()}
-    return frozen.dist(*(in_task_order(value, tasks) for value in args), **ordered)
-
-
-def _named(families: Any, cvs: Any, peaks: Any, tasks: Sequence[str]) -> Named:
-    choices, problems = [], {}
-    given = {"distribution": families, "cv": cvs, "peak": peaks}
-    columns = [_per_task(value, label, tasks) for label, value in given.items()]
-    for task, family, cv, peak in zip(tasks, *columns, strict=True):
-        try:
-            if not isinstance(family, str | None):
-                raise InputError(f"a distribution is a name, not {family!r}")
-            if isinstance(cv, bool) or not isinstance(cv, int | float | np.number | None):
-                raise InputError(f"a CV is a number, not {cv!r}")
-            if not (isinstance(peak, int | float | np.number) and 0 <= peak <= 1):
-                raise InputError(f"a peak is a number from 0 to 1, not {peak!r}")
-            spread = family_and_cv(family, None if cv is None else float(cv), float(peak))
-            choices.append((*spread, float(peak)))
-        except (InputError, OverflowError) as error:
-            problems[task] = str(error)
-    if len(problems) == len(tasks) and len(causes := set(problems.values())) == 1:
-        raise InputError(*causes)
-    raise_if([f"task {task!r}: {cause}" for task, cause in problems.items()])
-    return Named(choices)
-
-
-def _per_task(value: Any, label: str, tasks: Sequence[str]) -> Sequence[Any]:
-    if not isinstance(value, list | tuple | np.ndarray):
-        return [value] * len(tasks)
-    if len(value) != len(tasks):
-        raise InputError(
-            f"{label} needs one value, or one per task ({len(tasks)}): got {len(value)}"
-        )
-    return list(value)
+        return str(self._inner)
 
 
 def _one_or_all(values: list[Any]) -> Any:
     return values[0] if len(set(values)) == 1 else values
-
-
-def _tasks_before_scenarios(factors: Floats) -> Reals:
-    return factors.swapaxes(1, 2)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -64,6 +65,15 @@ def check_share(name: str, value: float) -> None:
     """Refuse a number outside 0 to 1."""
     if not 0 <= value <= 1:
         raise InputError(f"{name} must lie between 0 and 1, not {value!r}")
+
+
+def repeated_names(kind: str, names: Iterable[str]) -> list[str]:
+    """Return a problem for each name that occurs more than once."""
+    return [
+        f"the {kind} {name!r} is listed {count} times"
+        for name, count in Counter(names).items()
+        if count > 1
+    ]
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:

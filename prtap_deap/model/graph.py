@@ -1,4 +1,4 @@
-"""The precedence graph, in the forms that the algorithms need."""
+"""A precedence graph on numbered tasks, in the forms that the algorithms need."""
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -8,52 +8,54 @@ from typing import NamedTuple
 
 import numpy as np
 
-from prtap_deap.model.arrays import Ints
+from prtap_deap.model.arrays import Floats, Ints
 from prtap_deap.model.errors import InputError
 
+Edge = tuple[int, int]  # a task and its successor
 
-class Links(NamedTuple):
-    """A graph as flat arrays for the kernels: task j waits for `waits[first[j]:first[j + 1]]`.
 
-    The row after the last task stands for the end of the job, which waits for every last task.
+class FlatGraph(NamedTuple):
+    """A graph as arrays. The predecessors of task j are `predecessors[first[j]:first[j + 1]]`.
+
+    One more node follows the last task. It is the end of the job, and its predecessors are the
+    tasks that have no successor.
     """
 
-    order: Ints
+    order: Ints  # topological
     first: Ints
-    waits: Ints
+    predecessors: Ints
 
 
-class Cycle(InputError):
-    """Each of the `tasks` comes before the next, and the last is the first again."""
+class Cycle(Exception):
+    """Each of the `tasks` precedes the next, and the last is the first again."""
 
-    def __init__(self, tasks: Sequence[int], names: Sequence[str]) -> None:
-        cycle = " -> ".join(repr(names[task]) for task in tasks)
-        super().__init__(f"the tasks wait for each other in a cycle: {cycle}")
+    def __init__(self, tasks: Sequence[int]) -> None:
+        super().__init__(tasks)
         self.tasks = tasks
 
 
 class Graph:
-    """Finish-to-start links between tasks, which are numbered by their column in the table."""
+    """A directed acyclic graph. Raises `Cycle` if the edges form one."""
 
-    def __init__(self, names: Sequence[str], edges: Iterable[tuple[int, int]]) -> None:
+    def __init__(self, task_count: int, edges: Iterable[Edge]) -> None:
         self.edges = tuple(sorted(set(edges)))  # so that the order in a file changes no run
-        self.predecessors: list[list[int]] = [[] for _ in names]
+        self.predecessors: list[list[int]] = [[] for _ in range(task_count)]
         for first, then in self.edges:
             self.predecessors[then].append(first)
         self.successors = _reverse(self.predecessors)
         try:
             self.order = list(TopologicalSorter(dict(enumerate(self.predecessors))).static_order())
         except CycleError as error:
-            raise Cycle(error.args[1], names) from None
+            raise Cycle(error.args[1]) from None
 
     def __len__(self) -> int:
         return len(self.order)
 
     @cached_property
-    def essential(self) -> list[list[int]]:
-        """Each task's predecessors, less those that a longer route already implies."""
+    def reduced_predecessors(self) -> list[list[int]]:
+        """The transitive reduction: each task's predecessors that no longer path implies."""
         rank = {task: position for position, task in enumerate(self.order)}
-        ancestors = [0] * len(self)
+        ancestors = [0] * len(self)  # bit sets
         kept: list[list[int]] = [[] for _ in self.order]
         for task in self.order:
             for earlier in sorted(self.predecessors[task], key=rank.__getitem__, reverse=True):
@@ -63,13 +65,14 @@ class Graph:
         return kept
 
     @cached_property
-    def forward(self) -> Links:
-        return _flatten(self.order, self.essential)
+    def forward(self) -> FlatGraph:
+        """The transitive reduction as arrays."""
+        return _flatten(self.order, self.reduced_predecessors)
 
     @cached_property
-    def backward(self) -> Links:
-        """The same job run from its end to its start."""
-        return _flatten(self.order[::-1], _reverse(self.essential))
+    def backward(self) -> FlatGraph:
+        """The same with every edge reversed, so its predecessors are this graph's successors."""
+        return _flatten(self.order[::-1], _reverse(self.reduced_predecessors))
 
     @cached_property
     def paths_to(self) -> list[int]:
@@ -83,7 +86,36 @@ class Graph:
 
     @cached_property
     def paths_through(self) -> list[int]:
+        """How many paths from a first task to a last task include each task."""
         return [to * onward for to, onward in zip(self.paths_to, self.paths_from, strict=True)]
+
+    def order_by_start(self, durations: Floats) -> list[int]:
+        """Return the topological order in which the tasks start."""
+        return sorted(self.order, key=self._earliest_starts(durations).__getitem__)
+
+    def critical_path(self, durations: Floats) -> tuple[float, list[int]]:
+        """Return the length of a longest path, and its tasks from first to last."""
+        finishes = (durations + self._earliest_starts(durations)).tolist()
+        path = [max(reversed(self.order), key=finishes.__getitem__)]
+        while earlier := self.predecessors[path[-1]]:
+            path.append(max(earlier, key=finishes.__getitem__))
+        return finishes[path[0]], path[::-1]
+
+    def _earliest_starts(self, durations: Floats) -> list[float]:
+        starts = [0.0] * len(self)
+        times = durations.tolist()
+        for task in self.order:
+            starts[task] = max((starts[j] + times[j] for j in self.predecessors[task]), default=0.0)
+        return starts
+
+
+def check_acyclic(names: Sequence[str], edges: Iterable[Edge]) -> None:
+    """Refuse edges that form a cycle, and name its tasks."""
+    try:
+        Graph(len(names), edges)
+    except Cycle as cycle:
+        path = " -> ".join(repr(names[task]) for task in cycle.tasks)
+        raise InputError(f"the tasks wait for each other in a cycle: {path}") from None
 
 
 def _reverse(neighbours: list[list[int]]) -> list[list[int]]:
@@ -94,15 +126,18 @@ def _reverse(neighbours: list[list[int]]) -> list[list[int]]:
     return reverse
 
 
-def _flatten(order: list[int], before: list[list[int]]) -> Links:
-    last = sorted(set(order).difference(*before))
-    rows = [*before, last]
-    first = list(accumulate(map(len, rows), initial=0))
-    return Links(*(np.array(part, dtype=np.int64) for part in (order, first, list(chain(*rows)))))
+def _flatten(order: list[int], predecessors: list[list[int]]) -> FlatGraph:
+    last_tasks = sorted(set(order).difference(*predecessors))
+    rows = [*predecessors, last_tasks]
+    return FlatGraph(
+        order=np.array(order, dtype=np.int64),
+        first=np.array(list(accumulate(map(len, rows), initial=0)), dtype=np.int64),
+        predecessors=np.array(list(chain(*rows)), dtype=np.int64),
+    )
 
 
-def _count_paths(order: list[int], before: list[list[int]]) -> list[int]:
+def _count_paths(order: list[int], predecessors: list[list[int]]) -> list[int]:
     paths = [0] * len(order)
     for task in order:
-        paths[task] = sum(paths[earlier] for earlier in before[task]) or 1
+        paths[task] = sum(paths[earlier] for earlier in predecessors[task]) or 1
     return paths

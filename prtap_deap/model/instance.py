@@ -1,37 +1,23 @@
-"""A problem to solve."""
+"""The public face of a project."""
 
-import copy
 import hashlib
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
 from prtap_deap.model.arrays import Floats
-from prtap_deap.model.assignment import Assignment, NamedPlan
-from prtap_deap.model.crew import people
-from prtap_deap.model.distributions import make_distribution
-from prtap_deap.model.encoding import Encoding, Lists, OneTaskEach, Permutation, Priorities
-from prtap_deap.model.errors import InputError, counted, printable, raise_if
-from prtap_deap.model.families import ASSUMED_SPREAD
-from prtap_deap.model.graph import Graph
-from prtap_deap.model.labels import is_frame, table_by_labels
-from prtap_deap.model.limits import MAX_QUEUE_PAIRS, check_size
-from prtap_deap.model.numbering import assignment_of, plan_of
-from prtap_deap.model.plain import plain_instance, waits_of
-from prtap_deap.model.queue import check_policy
-from prtap_deap.model.staffing import checked_staffing
-from prtap_deap.model.units import NAMES, checked_unit
-from prtap_deap.model.validation import (
-    checked_edges,
-    checked_headcount,
-    checked_links,
-    checked_names,
-    checked_table,
-    checked_unstaffed,
-)
+from prtap_deap.model.assignment import Assignment, NamedPlan, Names
+from prtap_deap.model.distributions import Distribution
+from prtap_deap.model.errors import counted, printable
+from prtap_deap.model.network import Network, as_project, compile_project
+from prtap_deap.model.plans import Encoding, Permutation, check_policy, encoding_of
+from prtap_deap.model.project import ASSUMED_SPREAD, UNITS, Note, Project, without_note
+from prtap_deap.model.staffing import checked_tasks_per_worker, worker_names
+from prtap_deap.model.validation import checked_distribution, checked_project
 
 
 class Instance:
@@ -61,8 +47,6 @@ class Instance:
         InputError: With every fault that was found.
     """
 
-    policy = "lists"  # how a crew gets its work; see `with_policy`
-
     def __init__(
         self,
         mean_times: Any,
@@ -80,192 +64,189 @@ class Instance:
         peak: Any = None,
         unit: str | None = None,
     ) -> None:
-        problems: list[str] = []
-        links, linked = checked_links(precedence, problems)
-        if is_frame(mean_times):
-            mean_times, tasks, workers = table_by_labels(mean_times, tasks, workers, set(linked))
-        rows = _rows(mean_times, may_be_empty=unstaffed is not None)
-        if tasks is None and not len(rows):
-            tasks = list(dict(unstaffed or {}))
-        elif tasks is None:
-            tasks = range(len(rows[0]) if isinstance(rows[0], list | tuple | np.ndarray) else 0)
-        self.name, self.notes, self.unit = str(name), tuple(notes), checked_unit(unit)
-        self.source: Instance | None = None  # of which this is the `plain` form
-        self.tasks = checked_names("task", tasks, problems)
-        self.workers = checked_names(
-            "worker", range(len(rows)) if workers is None else workers, problems, not len(rows)
+        project = checked_project(
+            mean_times,
+            precedence,
+            tasks=tasks,
+            workers=workers,
+            name=name,
+            headcount=headcount,
+            distribution=distribution,
+            cv=cv,
+            notes=[Note("remark", text) for text in notes],
+            tasks_per_worker=tasks_per_worker,
+            unstaffed=unstaffed,
+            peak=peak,
+            unit=unit,
         )
-        check_size(len(self.tasks), len(self.workers))
-        table = checked_table(rows, self.tasks, self.workers, problems)
-        nobody = checked_unstaffed(unstaffed, self.tasks, table, problems)
-        counts = checked_headcount(headcount, self.workers, problems)
-        if max(counts, default=1) > 1 and not problems:
-            self.workers, table = people(self.workers, counts, table, problems)
-        self.set_times(table, nobody)
-        edges = checked_edges(links, linked, self.tasks, problems)
-        self.lags = {edge: lag for edge, lag in sorted(edges.items()) if lag}
-        check_size(len(self.tasks), len(self.workers), lags=len(waits_of(self.lags)))
-        try:
-            self.graph = Graph(self.tasks, edges)
-            self.distribution = make_distribution(distribution, cv, self.tasks, peak)
-        except InputError as error:
-            problems += error.problems
-        raise_if(problems)
-        self.tasks_per_worker = checked_staffing(self, tasks_per_worker)
+        self.project = _settled(project)
 
-    def set_times(self, table: Floats, unstaffed_times: Floats) -> None:
-        """For a new instance or a fresh copy only. A task that needs a worker has infinity."""
-        self.mean_times = np.asfortranarray(table)  # the solvers read it task by task
-        self.mean_times.flags.writeable = False
-        self.able = np.isfinite(self.mean_times)
-        self.unstaffed_times, self.needs_worker = unstaffed_times, np.isinf(unstaffed_times)
-        self.least_times = np.minimum(table.min(axis=0, initial=np.inf), unstaffed_times)
-        self.impossible_pairs = int(len(table) * self.needs_worker.sum() - self.able.sum())
-
-    def __copy__(self) -> Self:
-        twin = object.__new__(type(self))
-        vars(twin).update(vars(self))
-        for derived in ("plain", "encoding", "_queued"):
-            vars(twin).pop(derived, None)
-        return twin
-
-    @cached_property
-    def plain(self) -> "Instance":
-        """The form that plans are numbered in, and that operators get. It has no lags."""
-        return self if self.source else plain_instance(self)
+    @staticmethod
+    def of(project: Project) -> "Instance":
+        """Return the instance of a project. Refuse it if its workers cannot cover its tasks."""
+        instance = object.__new__(Instance)
+        instance.project = _settled(project)
+        return instance
 
     @property
-    def given(self) -> "Instance":
-        """The form that the user gave."""
-        return self.source or self
+    def name(self) -> str:
+        return self.project.name
+
+    @name.setter
+    def name(self, name: str) -> None:
+        self.project = replace(self.project, name=name)
 
     @cached_property
-    def encoding(self) -> Encoding:
-        plain = self.plain
-        if plain.policy == "queue":
-            return Priorities(plain.able)
-        if plain.tasks_per_worker == "one":
-            return OneTaskEach(len(plain.tasks), len(plain.workers))
-        unstaffed = frozenset(np.flatnonzero(~plain.needs_worker).tolist())
-        return Lists(len(plain.tasks), len(plain.workers), unstaffed)
+    def tasks(self) -> tuple[str, ...]:
+        return tuple(task.name for task in self.project.tasks)
+
+    @cached_property
+    def workers(self) -> tuple[str, ...]:
+        return worker_names(self.project)
+
+    @cached_property
+    def mean_times(self) -> Floats:
+        """A read-only table, with a row for each worker and a column for each task."""
+        return self.network.mean_times[: len(self.workers), : len(self.tasks)]
 
     @property
     def precedence(self) -> list[tuple[str, str] | tuple[str, str, float]]:
-        names, lags = self.tasks, self.lags
+        names = self.tasks
         return [
-            (names[a], names[b], lags[a, b]) if (a, b) in lags else (names[a], names[b])
-            for a, b in self.graph.edges
+            (names[first], names[then], lag) if lag else (names[first], names[then])
+            for first, then, lag in self.project.links
         ]
 
     @property
-    def has_equal_workers(self) -> bool:
-        return bool((self.mean_times == self.mean_times[:1]).all())
+    def unstaffed(self) -> dict[str, float]:
+        tasks = self.project.tasks
+        return {task.name: task.duration for task in tasks if task.duration is not None}
 
     @property
-    def unstaffed(self) -> dict[str, float]:
-        tasks = np.flatnonzero(~self.needs_worker).tolist()
-        return {self.tasks[task]: float(self.unstaffed_times[task]) for task in tasks}
+    def distribution(self) -> Distribution:
+        return self.project.distribution
 
-    def with_distribution(self, distribution: Any = None, cv: Any = None) -> Self:
-        """A copy whose times vary in another way. Tasks that stay "pert" keep their peaks."""
-        other, peak = copy.copy(self), self.distribution.to_dict().get("peak")
-        other.distribution = make_distribution(distribution, cv, self.tasks, peak)
-        other.notes = tuple(note for note in self.notes if not note.startswith(ASSUMED_SPREAD))
-        return other
+    @property
+    def tasks_per_worker(self) -> str:
+        return self.project.tasks_per_worker or "many"
 
-    def with_tasks_per_worker(self, tasks_per_worker: str | None) -> Self:
-        """A copy with "one" or "many", or this instance if that changes nothing."""
-        if tasks_per_worker in (None, self.tasks_per_worker):
-            return self
-        check_policy(self.policy, tasks_per_worker)
-        other = copy.copy(self)
-        other.tasks_per_worker = checked_staffing(self, tasks_per_worker)
-        return other
+    @property
+    def unit(self) -> str | None:
+        return self.project.unit
 
-    def with_policy(self, policy: str | None) -> Self:
-        """A copy that is planned as "lists" or as a "queue", or this instance if it already is."""
-        check_policy(policy)
-        if policy in (None, self.policy) or not self.needs_worker.any():
-            return self
-        if policy == "queue":
-            return self._queued
-        other = copy.copy(self)
-        other.policy = "lists"
-        return other
-
-    def with_options(self, tasks_per_worker: str | None, policy: str | None) -> Self:
-        check_policy(policy, tasks_per_worker)
-        return self.with_policy(policy).with_tasks_per_worker(tasks_per_worker)
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(note.text for note in self.project.notes)
 
     @cached_property
-    def _queued(self) -> Self:
-        """Always the same copy, so that a toolbox made for it is known again."""
-        if (pairs := int(self.able.sum())) > MAX_QUEUE_PAIRS:
-            raise InputError(
-                f"a queue takes {MAX_QUEUE_PAIRS:,} possible worker–task pairs, not {pairs:,}"
-            )
-        other = copy.copy(self)
-        other.policy, other.tasks_per_worker = "queue", "many"
-        return other
+    def network(self) -> Network:
+        """The compiled form."""
+        return compile_project(self.project)
+
+    @cached_property
+    def names(self) -> Names:
+        """The translator of plans between this instance's names and its network's numbers."""
+        return Names(self.project, self.network)
+
+    @cached_property
+    def encoding(self) -> Encoding:
+        """The encoding of `encode` and `decode`."""
+        return encoding_of(self.network, "lists")
+
+    def with_distribution(self, distribution: Any = None, cv: Any = None) -> "Instance":
+        """Return a copy whose times vary in another way. Tasks that stay "pert" keep peaks."""
+        peak = self.distribution.to_dict().get("peak")
+        spread = checked_distribution(distribution, cv, peak, self.tasks)
+        return Instance.of(replace(without_note(self.project, ASSUMED_SPREAD), distribution=spread))
+
+    def with_tasks_per_worker(self, tasks_per_worker: str | None) -> "Instance":
+        """Return a copy with "one" or "many", or this instance if that changes nothing."""
+        if tasks_per_worker in (None, self.tasks_per_worker):
+            return self
+        return Instance.of(replace(self.project, tasks_per_worker=tasks_per_worker))
+
+    def view(self, policy: str | None, tasks_per_worker: str | None = None) -> "View":
+        """Return the instance as the operators of a run with these arguments see it."""
+        check_policy(policy, tasks_per_worker)
+        if policy == "queue" and len(self.unstaffed) < len(self.tasks):
+            return View(self.with_tasks_per_worker("many"), "queue")
+        return View(self.with_tasks_per_worker(tasks_per_worker), "lists")
 
     def means(self, plans: Permutation | Sequence[Permutation]) -> Floats:
-        """Each task's mean time under a plan, or a row of them for each of several plans."""
-        plain, workers = self.plain, self.encoding.workers_of(np.asarray(plans))
-        means = plain.mean_times[workers, np.arange(len(plain.tasks))]
-        return np.where(plain.needs_worker, means, plain.unstaffed_times)[..., : len(self.tasks)]
+        """Return each task's mean time under an individual, or a row for each of several."""
+        workers = self.encoding.workers_of(np.asarray(plans))
+        return self.network.durations(workers)[..., : len(self.tasks)]
 
     def decode(self, plan: Permutation) -> Assignment:
-        """An individual's assignment: task name to worker name."""
-        return assignment_of(self.encoding.decode(plan), self)
+        """Return an individual's assignment of tasks to workers, by their names."""
+        return self.names.assignment_of(self.encoding.decode(plan))
 
     def encode(self, assignment: NamedPlan) -> list[int]:
-        """The individual for an assignment, which must be complete and legal."""
-        return self.encoding.encode(plan_of(assignment, self))
+        """Return the individual for an assignment, which must be complete and legal."""
+        return self.encoding.encode(self.names.plan_of(assignment, self.encoding.policy))
 
     def fingerprint(self) -> str:
-        """A digest of all the data that can change a result."""
-        described: list[object] = [self.tasks, self.workers, self.graph.edges]
-        described.append(self.distribution.to_dict())
-        if self.lags or self.unstaffed:
-            described += [list(self.lags.items()), self.unstaffed]
+        """Return a digest of all the data that can change a result."""
+        links = self.project.links
+        edges = [(link.first, link.then) for link in links]
+        described: list[object] = [self.tasks, self.workers, edges, self.distribution.to_dict()]
+        lags = [((first, then), lag) for first, then, lag in links if lag]
+        if lags or self.unstaffed:
+            described += [lags, self.unstaffed]
         digest = hashlib.sha256(json.dumps(described).encode())
         digest.update(self.mean_times.astype("<f8").tobytes())
         digest.update(self.distribution.data)
         digest.update(b"many" if self.tasks_per_worker == "many" else b"")
         return digest.hexdigest()[:16]
 
-    def to_heading(self) -> dict[str, Any]:
-        """What a result's JSON says of its instance."""
-        return {
-            "name": self.name,
-            "fingerprint": self.fingerprint(),
-            **self.distribution.to_dict(),
-            "tasks_per_worker": self.tasks_per_worker,
-            "unit": self.unit,
-            "notes": list(self.notes),
-        }
+    def describe(self, with_people: bool = True) -> str:
+        """Return the instance's size and spread in one line."""
+        facts = [counted(len(self.tasks), "task"), counted(len(self.project.links), "link")]
+        if with_people and self.workers:
+            pairs = len(self.workers) * (len(self.tasks) - len(self.unstaffed))
+            impossible = pairs - int(np.isfinite(self.mean_times).sum())
+            facts.insert(1, counted(len(self.workers), "worker"))
+            facts.append(counted(impossible, "impossible pair"))
+        elif with_people:
+            facts.insert(1, "unlimited people")
+        unit = f", in {UNITS[self.unit].name}" if self.unit else ""
+        return printable(f"{self.name}: {', '.join(facts)}; times are {self.distribution}{unit}")
 
     def __str__(self) -> str:
         return self.describe()
-
-    def describe(self, with_people: bool = True) -> str:
-        facts = [counted(len(self.tasks), "task"), counted(len(self.graph.edges), "link")]
-        if with_people and self.workers:
-            facts.insert(1, counted(len(self.workers), "worker"))
-            facts.append(counted(self.impossible_pairs, "impossible pair"))
-        elif with_people:
-            facts.insert(1, "unlimited people")
-        unit = f", in {NAMES[self.unit]}" if self.unit else ""
-        return printable(f"{self.name}: {', '.join(facts)}; times are {self.distribution}{unit}")
 
     def __repr__(self) -> str:
         return f"<Instance {self}>"
 
 
-def _rows(mean_times: Any, may_be_empty: bool) -> Any:
-    if isinstance(mean_times, np.ma.MaskedArray):
-        mean_times = np.ma.filled(mean_times.astype(float), np.inf)
-    rows = mean_times if isinstance(mean_times, list | tuple) else np.asarray(mean_times)
-    if (isinstance(rows, np.ndarray) and rows.ndim != 2) or not (len(rows) or may_be_empty):
-        raise InputError("the table of times needs a row per worker and a column per task")
-    return rows
+class View(Instance):
+    """An instance as operators see it: its network under names, with the encoding of a policy.
+
+    Each lag is one more task here. `encode` and `decode` keep to the names of the `source`.
+    """
+
+    def __init__(self, source: Instance, policy: str) -> None:
+        self.source = source
+        self.policy = policy
+        self.project = as_project(source.network, source.project)
+        self.network = source.network
+        self.names = source.names
+        self.encoding = encoding_of(source.network, policy)
+
+    @property
+    def is_like_source(self) -> bool:
+        """Whether the source itself has these tasks, workers and encoding."""
+        return self.policy == "lists" and self.mean_times.shape == self.source.mean_times.shape
+
+    def poses_problem_of(self, other: "View") -> bool:
+        """Return whether both have the same data and the same kind of plan."""
+        ours, theirs = self.source, other.source
+        is_same_data = ours is theirs or ours.fingerprint() == theirs.fingerprint()
+        return is_same_data and self.policy == other.policy
+
+    def view(self, policy: str | None, tasks_per_worker: str | None = None) -> "View":
+        return self.source.view(policy or self.policy, tasks_per_worker)
+
+
+def _settled(project: Project) -> Project:
+    return replace(project, tasks_per_worker=checked_tasks_per_worker(project))

@@ -1,32 +1,147 @@
-"""What evaluation needs to know of a job."""
+"""The compiled form of a project, which is all that solvers see.
 
-from typing import NamedTuple
+This is the one module that knows what lags mean. Each becomes a task that needs nobody and does
+not vary, so every edge of the graph is a plain finish-to-start link.
+"""
 
-from prtap_deap.model.arrays import Floats
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from prtap_deap.model.arrays import Flags, Floats, Ints
+from prtap_deap.model.distributions import Distribution, WithConstants
 from prtap_deap.model.graph import Graph
+from prtap_deap.model.project import Link, Project, Resource, Task, distinct_lags
+from prtap_deap.model.staffing import least_times, needs_worker, times_by_person, worker_names
 
 
-class Network(NamedTuple):
-    """Tasks that wait for each other, each with its mean time."""
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Tasks and workers keep the project's numbers, and those that compiling adds follow them.
+
+    Attributes:
+        mean_times: A row for each worker and a column for each task. Infinity marks a task that
+            the worker cannot do.
+        least_times: Each task's mean time with its fastest worker, or with nobody.
+        one_task_each: Whether a worker does one task at most. Every task then needs a worker.
+    """
 
     graph: Graph
-    means: Floats
+    mean_times: Floats
+    least_times: Floats
+    needs_worker: Flags
+    distribution: Distribution
+    one_task_each: bool
 
-    def by_start(self) -> list[int]:
-        """The tasks in the order in which they start on mean times, each after its predecessors."""
-        return sorted(self.graph.order, key=self._starts().__getitem__)
+    @property
+    def task_count(self) -> int:
+        return len(self.least_times)
 
-    def longest_path(self) -> tuple[float, list[int]]:
-        """Its length on mean times, and its tasks from first to last."""
-        finishes = (self.means + self._starts()).tolist()
-        path = [max(reversed(self.graph.order), key=finishes.__getitem__)]
-        while earlier := self.graph.predecessors[path[-1]]:
-            path.append(max(earlier, key=finishes.__getitem__))
-        return finishes[path[0]], path[::-1]
+    @property
+    def worker_count(self) -> int:
+        return len(self.mean_times)
 
-    def _starts(self) -> list[float]:
-        starts, means = [0.0] * len(self.graph), self.means.tolist()
-        for task in self.graph.order:
-            finishes = (starts[j] + means[j] for j in self.graph.predecessors[task])
-            starts[task] = max(finishes, default=0.0)
-        return starts
+    @property
+    def link_count(self) -> int:
+        """The number of edges that a simulation follows, those to the job's end included."""
+        return len(self.graph.forward.predecessors)
+
+    @cached_property
+    def able(self) -> Flags:
+        """Whether each worker can do each task."""
+        return np.isfinite(self.mean_times)
+
+    @cached_property
+    def able_pairs(self) -> int:
+        return int(self.able.sum())
+
+    @cached_property
+    def has_impossible_pairs(self) -> bool:
+        return self.able_pairs < self.worker_count * int(self.needs_worker.sum())
+
+    @cached_property
+    def has_equal_workers(self) -> bool:
+        return bool((self.mean_times == self.mean_times[:1]).all())
+
+    @property
+    def is_deterministic(self) -> bool:
+        """Whether there is only one scenario, in which each task takes its mean time."""
+        return self.distribution.family == "fixed"
+
+    def durations(self, workers: Ints) -> Floats:
+        """Return each task's mean time with its worker, for one row of workers or for several."""
+        # A task that needs nobody may have any number for its worker.
+        rows = np.minimum(workers, self.worker_count - 1)
+        times = self.mean_times[rows, np.arange(self.task_count)]
+        return np.where(self.needs_worker, times, self.least_times)
+
+
+def compile_project(project: Project) -> Network:
+    """Return the network of a project whose `tasks_per_worker` is settled."""
+    lags = [lag for _, lag in distinct_lags(project.links)]
+    times = times_by_person(project)
+    least = np.append(least_times(project), lags)
+    is_staffed = np.append(needs_worker(project), np.zeros(len(lags), dtype=bool))
+    distribution = project.distribution
+    if lags:
+        times = np.pad(times, ((0, 0), (0, len(lags))), constant_values=np.inf)
+        distribution = WithConstants(distribution, len(lags))
+    one_task_each = project.tasks_per_worker == "one"
+    if one_task_each and not is_staffed.all():
+        times = np.vstack([times, _dummy_workers(least, is_staffed)])
+        is_staffed = np.ones_like(is_staffed)
+    elif not project.workers:  # an individual needs one list to hold its genes
+        times = np.full((1, len(least)), np.inf)
+    times = np.asfortranarray(times)  # the solvers read it task by task
+    times.flags.writeable = False
+    graph = _graph(len(project.tasks), project.links)
+    return Network(graph, times, least, is_staffed, distribution, one_task_each)
+
+
+def task_names(project: Project) -> list[str]:
+    """Return a name for each task of the project's network."""
+    names = [task.name for task in project.tasks]
+    lags = distinct_lags(project.links)
+    return names + [f"wait of {lag:g} after {names[first]}" for first, lag in lags]
+
+
+def as_project(network: Network, source: Project) -> Project:
+    """Describe the network that was compiled from `source` as a project of its own."""
+    names = task_names(source)
+    workers = list(worker_names(source))
+    for row in network.able[len(workers) :]:
+        workers.append(f"nobody for {names[row.argmax()]}" if row.any() else "nobody")
+    durations = [
+        None if is_staffed else time
+        for is_staffed, time in zip(network.needs_worker, network.least_times.tolist(), strict=True)
+    ]
+    return replace(
+        source,
+        tasks=tuple(map(Task, names, durations)),
+        workers=tuple(map(Resource, workers)),
+        links=tuple(Link(first, then) for first, then in network.graph.edges),
+        times=network.mean_times,
+        distribution=network.distribution,
+    )
+
+
+@lru_cache(maxsize=4)  # `size` compiles the same links for one crew after another
+def _graph(task_count: int, links: tuple[Link, ...]) -> Graph:
+    lag_nodes = {lag: node for node, lag in enumerate(distinct_lags(links), task_count)}
+    edges = []
+    for first, then, lag in links:
+        if lag:
+            node = lag_nodes[first, lag]
+            edges += [(first, node), (node, then)]
+        else:
+            edges.append((first, then))
+    return Graph(task_count + len(lag_nodes), edges)
+
+
+def _dummy_workers(durations: Floats, is_staffed: Flags) -> Floats:
+    """Return a row of times for each task that needs nobody: a worker who can do only that."""
+    tasks = np.flatnonzero(~is_staffed)
+    rows = np.full((len(tasks), len(durations)), np.inf)
+    rows[np.arange(len(tasks)), tasks] = durations[tasks]
+    return rows

@@ -1,46 +1,149 @@
-"""Whether the workers can cover the tasks."""
+"""A project's people: who there is, how the crew can change, and whether it covers the tasks."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import compress
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from prtap_deap.model.arrays import Flags
-from prtap_deap.model.errors import InputError, counted, quoted, raise_if
-from prtap_deap.model.limits import MAX_WORKERS
-from prtap_deap.model.plain import waits_of
+from prtap_deap.model.arrays import Flags, Floats
+from prtap_deap.model.errors import InputError, counted, quoted, raise_if, repeated_names
+from prtap_deap.model.project import (
+    MAX_WORKERS,
+    Project,
+    Resource,
+    check_size,
+    distinct_lags,
+)
 
-if TYPE_CHECKING:
-    from prtap_deap.model.instance import Instance
+EQUAL_WORKER = "Worker"  # the trade of people who are given only as a number
 
-_WAY_OUT = "with --tasks-per-worker many, a worker can do several"
-
-
-def usual_tasks_per_worker(instance: "Instance") -> str:
-    return "one" if len(instance.workers) >= instance.needs_worker.sum() > 0 else "many"
+_WAY_OUT = 'with tasks_per_worker="many", a worker can do several'
 
 
-def checked_staffing(instance: "Instance", tasks_per_worker: str | None) -> str:
-    """The choice or its default, if a legal plan exists under it."""
-    able = instance.able[:, instance.needs_worker]
-    tasks = list(compress(instance.tasks, instance.needs_worker))
-    if tasks_per_worker not in (None, "one", "many"):
-        raise InputError(f"tasks_per_worker is 'one' or 'many', not {tasks_per_worker!r:.40}")
-    raise_if([f"no worker can do task {tasks[j]!r}" for j in np.flatnonzero(~able.any(axis=0))])
-    if not tasks or (tasks_per_worker or usual_tasks_per_worker(instance)) == "many":
+def names_of(trade: Resource) -> list[str]:
+    """Return the names of a trade's people: "Welder", or "Welder #1", "Welder #2" and so on."""
+    if trade.count == 1:
+        return [trade.name]
+    return [f"{trade.name} #{k + 1}" for k in range(trade.count)]
+
+
+def worker_names(project: Project) -> tuple[str, ...]:
+    """Return the name of each person."""
+    return tuple(name for trade in project.workers for name in names_of(trade))
+
+
+def times_by_person(project: Project) -> Floats:
+    """Return the mean times, with a row for each person."""
+    counts = [trade.count for trade in project.workers]
+    if set(counts) <= {1}:
+        return project.times
+    return np.repeat(project.times, counts, axis=0)
+
+
+def needs_worker(project: Project) -> Flags:
+    """Return whether each task needs a worker."""
+    return np.array([task.duration is None for task in project.tasks])
+
+
+def least_times(project: Project) -> Floats:
+    """Return each task's mean time with its fastest worker."""
+    durations = [np.inf if task.duration is None else task.duration for task in project.tasks]
+    return np.asarray(np.minimum(project.times.min(axis=0, initial=np.inf), durations))
+
+
+def has_equal_workers(project: Project) -> bool:
+    """Return whether all workers can do the same tasks in the same times."""
+    return bool((project.times == project.times[:1]).all())
+
+
+def by_trade(project: Project) -> Project:
+    """Return the project with "Welder #1" and "Welder #2" as one trade, if their times agree."""
+    names = worker_names(project)
+    times = times_by_person(project)
+    namesakes: dict[str, list[int]] = {}
+    for person, name in enumerate(names):
+        namesakes.setdefault(re.sub(r"(?<=.) #\d+$", "", name), []).append(person)
+    rows: dict[Resource, int] = {}
+    for name, people in namesakes.items():
+        if len(people) > 1 and (times[people] == times[people[0]]).all():
+            rows[Resource(name, len(people))] = people[0]
+        else:
+            rows |= {Resource(names[person]): person for person in people}
+    return replace(project, workers=tuple(rows), times=times[list(rows.values())])
+
+
+def with_headcounts(project: Project, counts: Mapping[str, int]) -> Project:
+    """Return the project with other head counts for some trades. A count of 0 removes one."""
+    trades = [
+        replace(trade, count=counts.get(trade.name, trade.count)) for trade in project.workers
+    ]
+    check_size(len(project.tasks), workers=sum(trade.count for trade in trades))
+    is_kept = [trade.count > 0 for trade in trades]
+    changed = replace(
+        project, workers=tuple(compress(trades, is_kept)), times=project.times[is_kept]
+    )
+    raise_if(repeated_names("worker", worker_names(changed)))
+    return changed
+
+
+def with_equal_people(project: Project, count: int) -> Project:
+    """Return the project for so many people, who each do every task in its least time.
+
+    If the project has no workers, every task but the milestones gets one.
+    """
+    least = least_times(project)
+    is_staffed = needs_worker(project) if project.workers else least > 0
+    is_staffed &= np.isfinite(least)
+    tasks = tuple(
+        task._replace(duration=None) if staffed else task
+        for task, staffed in zip(project.tasks, is_staffed, strict=True)
+    )
+    times = np.where(is_staffed, least, np.inf)[None]
+    alone = replace(project, tasks=tasks, workers=(Resource(EQUAL_WORKER),), times=times)
+    return with_headcounts(alone, {EQUAL_WORKER: count})
+
+
+def with_unlimited_people(project: Project) -> Project:
+    """Return the project with no workers, and each task at its least time."""
+    tasks = tuple(
+        task._replace(duration=least) if least < np.inf else task
+        for task, least in zip(project.tasks, least_times(project).tolist(), strict=True)
+    )
+    return replace(project, tasks=tasks, workers=(), times=project.times[:0])
+
+
+def usual_tasks_per_worker(project: Project) -> str:
+    """Return "one" if every task that needs a worker can have their own, and else "many"."""
+    people = sum(trade.count for trade in project.workers)
+    return "one" if people >= needs_worker(project).sum() > 0 else "many"
+
+
+def checked_tasks_per_worker(project: Project) -> str:
+    """Return the project's choice or else the usual one. Refuse it if no plan is possible."""
+    choice = project.tasks_per_worker
+    if choice not in (None, "one", "many"):
+        raise InputError(f"tasks_per_worker is 'one' or 'many', not {choice!r:.40}")
+    is_staffed = needs_worker(project)
+    tasks = [task.name for task in compress(project.tasks, is_staffed)]
+    is_stranded = np.isinf(least_times(project))[is_staffed]
+    raise_if([f"no worker can do task {task!r}" for task in compress(tasks, is_stranded)])
+    if not tasks or (choice or usual_tasks_per_worker(project)) == "many":
         return "many"
-    _check_one_each(able, tasks, instance.workers)
-    stand_ins = len(instance.unstaffed) + len(waits_of(instance.lags))
-    if len(instance.workers) + stand_ins > MAX_WORKERS:
+    workers = worker_names(project)
+    _check_one_task_each(np.isfinite(times_by_person(project))[:, is_staffed], tasks, workers)
+    dummy_workers = len(project.tasks) - len(tasks) + len(distinct_lags(project.links))
+    if len(workers) + dummy_workers > MAX_WORKERS:
         raise InputError(
             f"with one task each, workers, lags and milestones may number {MAX_WORKERS:,} in all;"
-            " give --tasks-per-worker many"
+            ' give tasks_per_worker="many"'
         )
     return "one"
 
 
-def _check_one_each(able: Flags, tasks: Sequence[str], workers: Sequence[str]) -> None:
+def _check_one_task_each(able: Flags, tasks: Sequence[str], workers: Sequence[str]) -> None:
+    """Refuse tasks that cannot each have a worker of their own, and name the bottleneck."""
     if len(workers) < len(tasks):
         raise InputError(
             f"{counted(len(tasks), 'task')} need as many workers, one each,"
@@ -56,16 +159,17 @@ def _check_one_each(able: Flags, tasks: Sequence[str], workers: Sequence[str]) -
     worker_of = maximum_bipartite_matching(csr_array(able), perm_type="row")
     if worker_of.min() >= 0:
         return
-    # Hall's theorem: all that an unstaffed task can reach, by taking over a worker and passing
-    # on the need, is a set of tasks with one worker too few.
-    crowded = np.arange(len(tasks)) == worker_of.argmin()
-    wanted, added = np.zeros(len(workers), dtype=bool), crowded
-    while added.any():
-        wanted |= able[:, added].any(axis=1)
-        added = (worker_of >= 0) & wanted[worker_of] & ~crowded
-        crowded = crowded | added
+    # Hall's theorem: the tasks that alternating paths reach from an unmatched task have one
+    # worker too few.
+    is_reached = np.arange(len(tasks)) == worker_of.argmin()
+    is_new = is_reached
+    is_wanted = np.zeros(len(workers), dtype=bool)
+    while is_new.any():
+        is_wanted |= able[:, is_new].any(axis=1)
+        is_new = (worker_of >= 0) & is_wanted[worker_of] & ~is_reached
+        is_reached = is_reached | is_new
     raise InputError(
-        f"the {crowded.sum()} tasks {quoted(compress(tasks, crowded))}"
-        f" can be done by only {counted(int(wanted.sum()), 'worker')}:"
-        f" {quoted(compress(workers, wanted))}; {_WAY_OUT}"
+        f"the {is_reached.sum()} tasks {quoted(compress(tasks, is_reached))}"
+        f" can be done by only {counted(int(is_wanted.sum()), 'worker')}:"
+        f" {quoted(compress(workers, is_wanted))}; {_WAY_OUT}"
     )

@@ -9,8 +9,8 @@ from scipy.special import ndtri, stdtrit
 from prtap_deap.evaluation.clock import Clock
 from prtap_deap.evaluation.objectives import Lateness, Mean, Objective
 from prtap_deap.evaluation.scenarios import Scenarios
-from prtap_deap.model import Instance
 from prtap_deap.model.arrays import Floats
+from prtap_deap.model.network import Network
 
 CONFIDENCE = 0.99
 
@@ -60,10 +60,10 @@ class Bound(ABC):
     def _conclude(self, clock: Clock) -> LowerBound: ...
 
 
-def has_bound(instance: Instance, objective: Objective) -> bool:
+def has_bound(network: Network, objective: Objective) -> bool:
     """With fixed times a percentile is the makespan itself, which is convex."""
-    is_fixed = instance.distribution.family == "fixed"
-    if not (is_fixed or instance.needs_worker.any()):
+    is_fixed = network.is_deterministic
+    if not (is_fixed or network.needs_worker.any()):
         return False  # a second estimate of the only plan would say nothing
     return objective.convex or (is_fixed and not isinstance(objective, Lateness))
 

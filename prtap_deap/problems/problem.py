@@ -10,11 +10,10 @@ from prtap_deap.evaluation.clock import Clock
 from prtap_deap.evaluation.objectives import Mean, Objective
 from prtap_deap.evaluation.scenarios import Drawn, Given, Scenarios, affordable, no_checkpoint
 from prtap_deap.evaluation.seeds import Purpose, derive
-from prtap_deap.model import Instance
 from prtap_deap.model.arrays import Floats, Ints, Reals
-from prtap_deap.model.encoding import Permutation
 from prtap_deap.model.errors import check_count
-from prtap_deap.model.plan import AnyPlan
+from prtap_deap.model.network import Network
+from prtap_deap.model.plans import Encoding, Permutation, Plan
 from prtap_deap.problems.bound import Bound
 from prtap_deap.problems.pruning import Pruning
 
@@ -45,8 +44,8 @@ class Problem(ABC):
     needs_repair: bool  # whether some permutations are illegal
     has_rival = False  # whether `rival` is worth a try
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance, self.encoding = instance, instance.encoding
+    def __init__(self, network: Network, encoding: Encoding) -> None:
+        self.network, self.encoding = network, encoding
         self.reset()
 
     def reset(self, objective: Objective = Mean(), seed: int = 0, clock: Clock = Clock()) -> None:
@@ -63,9 +62,9 @@ class Problem(ABC):
         check_count("scenarios", scenarios)
         self.layer += 1
         seed = derive(self.seed, Purpose.SEARCH, self.layer)
-        distribution, cases = self.instance.distribution, self.instance.distribution.cases
+        distribution, cases = self.network.distribution, self.network.distribution.all_scenarios
         is_whole = cases is not None and (exact or scenarios >= len(cases))
-        self.sample: Scenarios = Drawn(self.instance, scenarios, seed, np.float32, self._check)
+        self.sample: Scenarios = Drawn(self.network, scenarios, seed, np.float32, self._check)
         if cases is not None and is_whole:
             self.sample = Given(cases, self._check)
         is_exact = is_whole or distribution.family == "fixed" or (exact and self.is_exact)
@@ -83,11 +82,11 @@ class Problem(ABC):
         """About how many scenarios could be simulated in the time that a plan's fitness takes."""
         if not self._has_formula:
             return self.sample.count
-        return 1 if self.instance.distribution.family == "fixed" else 1 << len(self.instance.tasks)
+        return 1 if self.network.is_deterministic else 1 << self.network.task_count
 
     def affordable(self, scenarios: int) -> int:
         """As many of the scenarios as a search should score on."""
-        return affordable(self.instance, scenarios)
+        return affordable(self.network, scenarios)
 
     def values(self, plans: Sequence[Permutation] | Ints) -> Floats:
         """The fitness of each legal plan. One that was scored before costs a look-up."""
@@ -108,6 +107,10 @@ class Problem(ABC):
         step = max(1, _MAKESPANS_AT_ONCE // max(self.sample.count, 4 * plans.shape[1]))
         parts = (self._makespans(plans[k : k + step]) for k in range(0, len(plans), step))
         return np.concatenate([self.objective.fitness(part) for part in parts])
+
+    def means(self, plans: Permutation | Sequence[Permutation]) -> Floats:
+        """Return each task's mean time under a plan, or a row for each of several."""
+        return self.network.durations(self.encoding.workers_of(np.asarray(plans)))
 
     def makespans(self, plans: Sequence[Permutation] | Ints) -> Floats:
         """For each legal plan, a row with its finish in each of the current scenarios."""
@@ -130,11 +133,11 @@ class Problem(ABC):
     def _check(self) -> None:
         self.checkpoint()
 
-    def baseline(self) -> AnyPlan | None:
+    def baseline(self) -> Plan | None:
         """What a simple rule would plan, to show the gain over it."""
         return None
 
-    def rival(self, clock: Clock) -> AnyPlan:
+    def rival(self, clock: Clock) -> Plan:
         """A simple plan under another policy, which the user should hear of if it is better."""
         raise NotImplementedError
 
@@ -150,7 +153,7 @@ class Problem(ABC):
         """Make a permutation legal. A legal one stays as it is."""
 
     @abstractmethod
-    def aligned(self, plan: Any, start: Any) -> AnyPlan:
+    def aligned(self, plan: Any, start: Any) -> Plan:
         """The plan without those changes from the start that only exchange equal people."""
 
     @abstractmethod

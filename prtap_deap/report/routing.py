@@ -36,7 +36,7 @@ class Routing:
         ]
         widest = max(width_of(shortened(name, _WIDEST), _FONT_SIZE) for name in names)
         self._column = min(max(widest + 3 * _GAP, _NARROWEST), _WIDEST)
-        waits = _waits(result.instance.graph, shown)
+        waits = _waits(result.instance.network.graph, shown)
         for count in range(len(shown), 0, -1):
             self.graph: DiGraph = nx.transitive_reduction(waits.subgraph(shown[:count]))
             self.rows = rows_of(self.graph, int((style.WIDTH - _LANES) / self._column))
@@ -72,7 +72,7 @@ class Routing:
             middle = (top + bottom) / 2
             points += [(x[upper], top), (x[upper], middle), (x[lower], middle), (x[lower], bottom)]
         codes = [Path.MOVETO, *([Path.CURVE4] * 3 + [Path.LINETO]) * (len(points) // 4)][:-1]
-        is_direct = first in self.result.instance.graph.predecessors[then]
+        is_direct = first in self.result.instance.network.graph.predecessors[then]
         link = PathPatch(Path(points, codes), fill=False, edgecolor=style.GREY, linewidth=0.6)
         link.set(linestyle="-" if is_direct else ":", alpha=1 if is_direct else 0.8)
         ax.add_artist(link)
@@ -99,7 +99,7 @@ def _waits(graph: Graph, shown: list[int]) -> "DiGraph":
     ancestors = [0] * len(graph)
     bits = {task: 1 << k for k, task in enumerate(shown)}
     for task in graph.order:
-        for earlier in graph.essential[task]:
+        for earlier in graph.reduced_predecessors[task]:
             ancestors[task] |= ancestors[earlier] | bits.get(earlier, 0)
     waits: DiGraph = nx.DiGraph()
     waits.add_nodes_from(sorted(shown))

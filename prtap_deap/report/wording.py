@@ -3,7 +3,7 @@
 import math
 
 from prtap_deap.evaluation.objectives import Percentile
-from prtap_deap.model.units import NAMES
+from prtap_deap.model.project import UNITS
 from prtap_deap.results.result import Result, TaskOutcome, chance
 from prtap_deap.results.sizing import CrewOutcome, Sizing
 from prtap_deap.results.wording import number, with_decimals_of
@@ -44,7 +44,7 @@ def time(value: float, result: Result | CrewOutcome) -> str:
 
 
 def unit(result: Result | Sizing, before: str = " ") -> str:
-    return before + NAMES[result.instance.unit] if result.instance.unit else ""
+    return before + UNITS[result.instance.unit].name if result.instance.unit else ""
 
 
 def doer(task: TaskOutcome, most: int = 1) -> str:

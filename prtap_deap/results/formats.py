@@ -1,5 +1,9 @@
 """The newest version of each file format. Every earlier one still opens."""
 
+from typing import Any
+
+from prtap_deap.model import Instance
+
 INSTANCE_FORMAT = 2  # written only if version 1 cannot hold the instance
 RESULT_FORMAT = 2
 RECORDS_FORMAT = 1
@@ -9,3 +13,15 @@ SIZING_FORMAT = 1
 def result_format(policy: str) -> int:
     """A release that knows no queues would misread one as lists, so it must refuse the file."""
     return RESULT_FORMAT if policy == "queue" else 1
+
+
+def instance_heading(instance: Instance) -> dict[str, Any]:
+    """Return what the JSON form of a result or a sizing says of its instance."""
+    return {
+        "name": instance.name,
+        "fingerprint": instance.fingerprint(),
+        **instance.distribution.to_dict(),
+        "tasks_per_worker": instance.tasks_per_worker,
+        "unit": instance.unit,
+        "notes": list(instance.notes),
+    }

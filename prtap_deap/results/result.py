@@ -7,7 +7,8 @@ from prtap_deap.model.arrays import Floats
 from prtap_deap.model.assignment import Assignment, Entries
 from prtap_deap.model.errors import printable
 from prtap_deap.model.instance import Instance
-from prtap_deap.results.formats import result_format
+from prtap_deap.model.plans import Plan
+from prtap_deap.results.formats import instance_heading, result_format
 from prtap_deap.results.wording import (
     POLICY_WORDING,
     as_lines,
@@ -75,6 +76,7 @@ class Result(Outcome):
     """The answer of `solve` and `evaluate`. `lower_bound` and `gap` are about the objective."""
 
     instance: Instance
+    plan: Plan  # by the numbers of the instance's network
     tasks: list[TaskOutcome]
     work: dict[str, float]  # each worker's expected working time
     makespans: Floats = field(compare=False)  # one for each scenario
@@ -98,7 +100,7 @@ class Result(Outcome):
 
     @property
     def policy(self) -> str:
-        return self.instance.policy
+        return self.plan.policy
 
     @property
     def has_lists(self) -> bool:
@@ -159,13 +161,13 @@ class Result(Outcome):
     @property
     def covers_all_cases(self) -> bool:
         """Whether the figures owe nothing to sampling."""
-        return self.is_certain or self.instance.distribution.cases is not None
+        return self.is_certain or self.instance.distribution.all_scenarios is not None
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
         return {
             "format_version": result_format(self.policy),
-            "instance": self.instance.to_heading(),
+            "instance": instance_heading(self.instance),
             **{key: getattr(self, key) for key in _JSON_KEYS},
             "start": self.start and asdict(self.start),
             "baseline": self.baseline and asdict(self.baseline),

@@ -6,7 +6,7 @@ from typing import Any
 
 from prtap_deap.model.errors import printable, quoted
 from prtap_deap.model.instance import Instance
-from prtap_deap.results.formats import SIZING_FORMAT
+from prtap_deap.results.formats import SIZING_FORMAT, instance_heading
 from prtap_deap.results.wording import (
     as_lines,
     number,
@@ -60,14 +60,14 @@ class Sizing:
     @property
     def is_exact(self) -> bool:
         """Whether the figures owe nothing to sampling."""
-        return not self.scenarios or self.instance.distribution.cases is not None
+        return not self.scenarios or self.instance.distribution.all_scenarios is not None
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
         keys = "deadline chance enough earliest_promise is_possible scenarios seed runtime"
         return {
             "format_version": SIZING_FORMAT,
-            "instance": self.instance.to_heading(),
+            "instance": instance_heading(self.instance),
             "crews": [asdict(crew) for crew in self.crews],
             "changes": [asdict(change) for change in self.changes],
             **{key: getattr(self, key) for key in keys.split()},

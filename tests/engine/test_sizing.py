@@ -79,7 +79,7 @@ def test_named_people_show_what_one_more_gains_and_one_fewer_costs():
 def test_a_larger_crew_never_looks_worse(seed):
     instance = truth.random_crew(seed, tasks=9, workers=1 + seed % 2 * 2)
     sizing = prtap.size(
-        instance, deadline=float(instance.least_times.sum()), chance=0.95, seed=seed
+        instance, deadline=float(instance.network.least_times.sum()), chance=0.95, seed=seed
     )
     pairs = [*zip(sizing.crews, sizing.crews[1:], strict=False)]
     pairs += [(sizing.crews[0], change.one_more) for change in sizing.changes]

@@ -26,7 +26,7 @@ def some_means(seed, *shape):
 
 
 def sampled(instance, objective, count, seed):
-    return Sample(instance.graph, scenarios.Drawn(instance, count, seed), objective)
+    return Sample(instance.network.graph, scenarios.Drawn(instance.network, count, seed), objective)
 
 
 def alone(means, links=(), **options):
@@ -56,7 +56,7 @@ def test_a_task_may_wait_for_any_number_of_others():
 def test_exact_and_simulated_values_match_a_naive_recursion(seed):
     instance, means = random_instance(seed, tasks=8), some_means(seed, 1, 8)
     truth = expected_makespan(instance, means[0])
-    assert markov_chain(instance.graph).values(means)[0] == pytest.approx(truth, rel=1e-12)
+    assert markov_chain(instance.network.graph).values(means)[0] == pytest.approx(truth, rel=1e-12)
     makespans = sampled(instance, Mean(), 20_000, seed).makespans(means)[0]
     assert abs(makespans.mean() - truth) < 4 * stats.sem(makespans)
 
@@ -111,12 +111,12 @@ def test_each_gradient_is_a_plane_below_its_function(seed):
     tied = instance.with_distribution(np.eye(9) + 1)  # many paths of equal length
     means[0] = means[0].round() // 4
     touching = [
-        markov_chain(instance.graph),
+        markov_chain(instance.network.graph),
         sampled(instance, Mean(), 300, seed),
         sampled(tied, Mean(), 300, seed),
         sampled(instance, CVaR(0.9), 305, seed),
     ]
-    for estimator in [*touching, FixedTimes(instance.graph, softness=0.1)]:
+    for estimator in [*touching, FixedTimes(instance.network.graph, softness=0.1)]:
         heights, values = means @ estimator.gradient(means[0]), estimator.values(means)
         assert (heights <= values * (1 + 1e-6)).all()
         assert estimator not in touching or heights[0] == pytest.approx(values[0], rel=1e-5)
@@ -124,7 +124,10 @@ def test_each_gradient_is_a_plane_below_its_function(seed):
 
 def test_looking_ahead_gives_the_gradient_after_the_rise():
     instance, means = random_instance(3, tasks=7), some_means(1, 7) + 1
-    for estimator in sampled(instance, Mean(), 2000, 0), FixedTimes(instance.graph, softness=0.3):
+    for estimator in (
+        sampled(instance, Mean(), 2000, 0),
+        FixedTimes(instance.network.graph, softness=0.3),
+    ):
         moved = [estimator.gradient(means + 0.01 * unit)[j] for j, unit in enumerate(np.eye(7))]
         assert estimator.gradient_ahead(means, np.full(7, 0.01)) == pytest.approx(moved, abs=1e-3)
     sample = sampled(instance, Mean(), 2000, 0)
@@ -135,8 +138,8 @@ def test_looking_ahead_gives_the_gradient_after_the_rise():
 @pytest.mark.parametrize("seed", range(15))
 def test_the_critical_path_is_a_longest_path(seed):
     instance, means = random_instance(seed, tasks=20), some_means(seed, 20)
-    path = critical_path(*instance.graph.forward, means).tolist()
-    assert set(itertools.pairwise(path)) <= set(instance.graph.edges)
+    path = critical_path(*instance.network.graph.forward, means).tolist()
+    assert set(itertools.pairwise(path)) <= set(instance.network.graph.edges)
     assert means[path].sum() == pytest.approx(makespan(instance, means))
 
 

@@ -57,7 +57,7 @@ def test_damage(save, name):
         if name == "pairs.csv":
             return read(table, precedence=path).precedence
         found = read(path, precedence=pairs if name == "table.csv" else None)
-        return sorted(found.mean_times[found.able].tolist())
+        return sorted(found.mean_times[found.mean_times < float("inf")].tolist())
 
     whole, workbook, refusals = opened(save(original, name)), name.endswith(".xlsx"), 0
     assert whole

@@ -18,7 +18,7 @@ def test_uniform_times_on_a_sparse_graph():
     instance = generate(100, workers=120)
     assert instance.mean_times.shape == (120, 100)
     assert (instance.mean_times.min(), instance.mean_times.max()) == (2, 9.99)
-    waits = [len(earlier) for earlier in instance.graph.predecessors]
+    waits = [len(earlier) for earlier in instance.network.graph.predecessors]
     assert waits[:10] == [0] * 10
     assert set(waits[10:]) == {1, 2, 3}
 

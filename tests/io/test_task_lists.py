@@ -8,6 +8,7 @@ import pytest
 from scipy.stats import beta
 
 from prtap_deap import InputError, read
+from prtap_deap.model.staffing import least_times
 
 # Each is the job Cut (4) > Weld (6) > Paint (2), with Drill (3) beside Cut.
 SAME_JOB = {
@@ -184,7 +185,7 @@ def test_three_points_are_beta_pert(save, headings):
     instance = read(save(f"Task,After,{headings}\n{rows}"), crew="unlimited")
     assert list(instance.unstaffed.values()) == [5, 4.5, 4, 3]
     factors = instance.distribution.draw(np.random.default_rng(1), (1, 4, 200_000))[0]
-    times = factors * instance.least_times[:, None]
+    times = factors * least_times(instance.project)[:, None]
     low, likely, high = np.array([[2, 4, 12], [1, 5, 6], [3, 3, 9], [2, 3, 4]]).T
     peak = (likely - low) / (high - low)
     for level in (0.05, 0.5, 0.95):
@@ -218,7 +219,7 @@ RESOURCES = (
 def test_crews(save, crew, workers, unstaffed):
     instance = read(save(RESOURCES), crew=crew)
     assert (instance.workers, list(instance.unstaffed)) == (workers, unstaffed)
-    assert instance.least_times.tolist() == [4, 1, 6, 0]
+    assert least_times(instance.project).tolist() == [4, 1, 6, 0]
 
 
 @pytest.mark.parametrize(
@@ -374,7 +375,7 @@ def test_a_disguised_sheet_is_the_same_instance_or_is_refused(save):
         except InputError:
             assert share, seed  # known headings always do
             continue
-        assert instance.least_times.tolist() == pytest.approx(means), seed
-        assert set(instance.graph.edges) == links, seed
+        assert least_times(instance.project).tolist() == pytest.approx(means), seed
+        assert set(instance.network.graph.edges) == links, seed
         solved += 1
     assert solved > 0.6 * rounds

@@ -50,6 +50,7 @@ def result_of(instance):
     assignment = instance.decode(range(len(instance.tasks)))
     given = {
         "instance": instance,
+        "plan": instance.encoding.decode(range(len(instance.tasks))),
         "assignment": assignment,
         "tasks": [TaskOutcome(*pair, 4.0, 0.0, 4.0, 1.0, 9.0, 0.5) for pair in assignment.items()],
         **dict.fromkeys(["expected_makespan", "objective_value", "runtime"], 12.5),

@@ -31,7 +31,7 @@ def test_a_frame_goes_by_its_labels(frame, names):
 def test_links_may_be_a_frame_or_count_the_columns():
     links = pd.DataFrame({"from": ["Cut"], "to": ["Weld"]})
     assert Instance(FRAME, links).fingerprint() == PLAIN.fingerprint()
-    assert Instance(FRAME, [(0, 1)]).graph.edges == PLAIN.graph.edges
+    assert Instance(FRAME, [(0, 1)]).network.graph.edges == PLAIN.network.graph.edges
 
 
 def test_labels_that_half_match_are_refused():

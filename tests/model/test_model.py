@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from prtap_deap import InputError, Instance
-from prtap_deap.model.families import FAMILIES
+from prtap_deap.model.distributions import FAMILIES
 
 from truth import random_instance
 
@@ -120,8 +120,10 @@ def test_an_assignment_must_be_complete_and_legal():
 
 @pytest.mark.parametrize("seed", range(20))
 def test_implied_links_are_dropped_as_networkx_drops_them(seed):
-    graph = random_instance(seed, tasks=15).graph
-    kept = {(first, then) for then, firsts in enumerate(graph.essential) for first in firsts}
+    graph = random_instance(seed, tasks=15).network.graph
+    kept = {
+        (first, then) for then, firsts in enumerate(graph.reduced_predecessors) for first in firsts
+    }
     assert kept == set(nx.transitive_reduction(nx.DiGraph(graph.edges)).edges)
 
 

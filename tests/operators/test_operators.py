@@ -22,8 +22,19 @@ def _seeded():
 
 
 def test_the_papers_path_counts():
-    assert Instance(np.ones((5, 5)), FIG_1).graph.paths_through == [2, 1, 1, 2, 2]
-    assert prtap.read("paper-10-small").graph.paths_through == [3, 1, 2, 1, 2, 2, 2, 2, 3, 1]
+    assert Instance(np.ones((5, 5)), FIG_1).network.graph.paths_through == [2, 1, 1, 2, 2]
+    assert prtap.read("paper-10-small").network.graph.paths_through == [
+        3,
+        1,
+        2,
+        1,
+        2,
+        2,
+        2,
+        2,
+        3,
+        1,
+    ]
 
 
 def test_priority_is_paths_squared_times_spread_highest_first():
@@ -36,7 +47,7 @@ def test_priority_is_paths_squared_times_spread_highest_first():
 def test_more_paths_than_a_float_can_count():
     links = [(3 * k + a, 3 * k + 3 + b) for k in range(349) for a in range(3) for b in range(3)]
     instance = Instance(np.outer(np.arange(1050) % 2, np.arange(1050.0)), links)
-    assert instance.graph.paths_through[0] ** 2 == 3**698 > 10**309
+    assert instance.network.graph.paths_through[0] ** 2 == 3**698 > 10**309
     assert operators.priority_tasks(instance)[:2] == (1049, 1048)
     assert is_legal(instance, prtap.make_toolbox(instance).population(1)[0])
 
@@ -146,7 +157,7 @@ def test_the_guided_operators_improve_random_plans_and_worsen_none(operator):
 def test_rounding_gives_no_slow_worker_to_a_task_that_was_far_from_critical(cv):
     evaluator = prtap.make_toolbox(prtap.generate(120).with_distribution(cv=cv)).evaluator
     values = evaluator.values(operators.relaxed_population(4, evaluator)[:-1])  # the roundings
-    fresh = Sample(evaluator.instance.graph, evaluator.sample)
+    fresh = Sample(evaluator.network.graph, evaluator.sample)
     assert values.max() < 1.03 * fresh.values(evaluator.relaxation.point[None])
 
 

@@ -28,7 +28,7 @@ def first_draw(toolbox):
 def _small_samples(monkeypatch):
     """Quicker, and harder on the statistical bound than the usual sizes."""
     monkeypatch.setattr(batches, "_BATCH_SCENARIOS", 128)
-    monkeypatch.setattr(distributions, "MOST_CASE_FACTORS", 0)  # so that matrices are sampled
+    monkeypatch.setattr(distributions, "MOST_ENUMERATED_FACTORS", 0)  # so that matrices are sampled
     monkeypatch.setattr(relaxation, "_SCENARIOS", {0: 256})
 
 

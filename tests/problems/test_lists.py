@@ -30,7 +30,7 @@ from truth import (
 @pytest.fixture(autouse=True)
 def _small_samples(monkeypatch):
     monkeypatch.setattr(batches, "_BATCH_SCENARIOS", 128)
-    monkeypatch.setattr(distributions, "MOST_CASE_FACTORS", 0)  # so that matrices are sampled
+    monkeypatch.setattr(distributions, "MOST_ENUMERATED_FACTORS", 0)  # so that matrices are sampled
 
 
 def first_draw(toolbox):
@@ -181,10 +181,12 @@ def test_a_start_is_improved_and_equal_people_keep_their_lists():
 @pytest.mark.parametrize("seed", range(10))
 def test_the_linear_program_agrees_with_one_that_lists_every_path(seed):
     instance = random_crew(seed, 7, 3, distribution="fixed")
-    times, able = np.where(instance.able, instance.mean_times, 0), instance.able
+    times, able = np.where(instance.network.able, instance.mean_times, 0), instance.network.able
     paths = [[j] for j in range(7)]
     for path in paths:
-        paths += [[*path, then] for first, then in instance.graph.edges if first == path[-1]]
+        paths += [
+            [*path, then] for first, then in instance.network.graph.edges if first == path[-1]
+        ]
     rows = [times * np.isin(range(7), path) for path in paths]
     rows += [times * (np.arange(3) == worker)[:, None] for worker in range(3)]
     truth = linprog(
@@ -195,7 +197,9 @@ def test_the_linear_program_agrees_with_one_that_lists_every_path(seed):
         b_eq=[1] * 7,
         bounds=[(0, int(can)) for can in able.ravel()] + [(0, None)],
     )
-    assert split_bound(instance, np.zeros(3), Clock())[0] == pytest.approx(truth.fun, rel=1e-6)
+    assert split_bound(instance.network, np.zeros(3), Clock())[0] == pytest.approx(
+        truth.fun, rel=1e-6
+    )
 
 
 def test_the_sampled_bound_sees_that_loads_vary():

@@ -25,7 +25,7 @@ def best_queue(instance, cases, value=np.mean):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_any_permutation_is_a_legal_queue_and_any_queue_has_one(seed):
-    instance = truth.random_crew(seed).with_policy("queue")
+    instance = truth.random_crew(seed).view("queue")
     queue = truth.random_queue(instance, seed)
     genes = instance.encode(queue)
     assert sorted(genes) == list(range(instance.encoding.size))
@@ -139,12 +139,13 @@ def test_the_crossover_inherits_each_tasks_workers_and_a_mutation_changes_one_ta
 
 @pytest.mark.parametrize("seed", range(6))
 def test_putting_a_queue_in_the_order_of_work_changes_no_finish(seed):
-    instance = truth.random_crew(seed, tasks=25, workers=4).with_policy("queue")
-    problem, scenarios = prtap.make_toolbox(instance).evaluator, Drawn(instance, 20, seed)
+    instance = truth.random_crew(seed, tasks=25, workers=4).view("queue")
+    problem, scenarios = prtap.make_toolbox(instance).evaluator, Drawn(instance.network, 20, seed)
     queue = problem.encoding.decode(instance.encode(truth.random_queue(instance, seed)))
     tidy = in_order_of_work(queue, problem, scenarios)
     before, after = (
-        makespans_of(problem.routing, rules_of(q, instance), scenarios) for q in (queue, tidy)
+        makespans_of(problem.routing, rules_of(q, instance.network), scenarios)
+        for q in (queue, tidy)
     )
     assert tidy.order != queue.order
     assert after == pytest.approx(before)

@@ -19,12 +19,12 @@ def with_waits(base, seed, **options):
     times = np.array(base.mean_times)
     free, time = int(rng.integers(size)), float(rng.choice([0, 3]))
     times[:, free] = math.inf
-    lags = {edge: float(rng.integers(1, 6)) for edge in base.graph.edges[:2]}
-    links = [(*edge, lags.get(edge, 0)) for edge in base.graph.edges]
+    lags = {edge: float(rng.integers(1, 6)) for edge in base.network.graph.edges[:2]}
+    links = [(*edge, lags.get(edge, 0)) for edge in base.network.graph.edges]
     kind = {"tasks_per_worker": base.tasks_per_worker}
     instance = Instance(times, links, unstaffed={free: time}, **kind, **options)
     table = np.pad(times, ((0, 1 + len(lags)), (0, len(lags))), constant_values=math.inf)
-    pairs = list(base.graph.edges)
+    pairs = list(base.network.graph.edges)
     table[len(times), free] = time
     for k, ((first, then), lag) in enumerate(lags.items()):
         table[len(times) + 1 + k, size + k] = lag

@@ -1,13 +1,30 @@
 """The job with other head counts, and a plan carried over from one crew to another."""
 
-import copy
+from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from prtap_deap.model import InputError, Instance
 from prtap_deap.model.assignment import Assignment
-from prtap_deap.model.crew import NO_CREW, names_of, trades_of, with_crew
-from prtap_deap.model.limits import MAX_PAIRS, MAX_QUEUE_PAIRS, MAX_WORKERS
+from prtap_deap.model.plans import MAX_QUEUE_PAIRS
+from prtap_deap.model.project import (
+    MAX_PAIRS,
+    MAX_WORKERS,
+    UNLIMITED_PEOPLE,
+    Resource,
+    without_note,
+)
+from prtap_deap.model.staffing import (
+    by_trade,
+    has_equal_workers,
+    least_times,
+    names_of,
+    needs_worker,
+    with_equal_people,
+    with_headcounts,
+    with_unlimited_people,
+)
 
 Headcount = dict[str, int]  # by trade
 
@@ -16,43 +33,43 @@ class Trades:
     """The kinds of people that a job has. If all are equal, there is one."""
 
     def __init__(self, instance: Instance, policy: str | None) -> None:
-        self.are_equal = instance.has_equal_workers
-        self.instance = copy.copy(instance.with_options("many", "lists"))
-        self.instance.notes = tuple(note for note in instance.notes if note != NO_CREW)
-        today = with_crew(self.instance, 1, "many") if self.are_equal else self.instance
-        if not today.needs_worker.any():
+        project = replace(without_note(instance.project, UNLIMITED_PEOPLE), tasks_per_worker="many")
+        self.instance = Instance.of(project)
+        self.are_equal = has_equal_workers(project)
+        today = with_equal_people(project, 1) if self.are_equal else by_trade(project)
+        if not needs_worker(today).any():
             raise InputError("no task needs a worker, so there is no crew to size")
-        rows = trades_of(today)
-        self.today = {trade: len(its) for trade, its in rows.items()}
-        self._times = {trade: today.mean_times[its[0]] for trade, its in rows.items()}
-        # One worker for each trade, named by number, so that no newcomer takes another's name.
-        self._base = copy.copy(today)
-        self._base.workers = tuple(map(str, range(len(rows))))
-        self._base.set_times(np.array(list(self._times.values())), today.unstaffed_times)
+        self.today = {trade.name: trade.count for trade in today.workers}
+        self._times = dict(zip(self.today, today.times, strict=True))
+        # The trades go by number here, so that no newcomer takes another's name.
+        self._project = replace(today, workers=tuple(map(Resource, _by_number(self.today))))
         most_pairs = MAX_QUEUE_PAIRS if policy == "queue" else MAX_PAIRS
-        self.most_people = min(MAX_WORKERS, most_pairs // len(today.plain.tasks))
+        self.most_people = min(MAX_WORKERS, most_pairs // self.instance.network.task_count)
 
     def staffed(self, headcount: Headcount) -> Instance:
-        return with_crew(self._base, _by_number(headcount), "many")
+        """Return the job with this crew."""
+        return Instance.of(with_headcounts(self._project, _by_number(headcount)))
 
     def unlimited(self) -> Instance:
-        return with_crew(self._base, "unlimited", "many")
+        """Return the job with unlimited people."""
+        return Instance.of(with_unlimited_people(self._project))
 
     def can_use_more(self, headcount: Headcount, trade: str) -> bool:
+        """Return whether the trade has more tasks than people, and the crew may still grow."""
         has_room = sum(headcount.values()) < self.most_people
         return has_room and headcount[trade] < np.isfinite(self._times[trade]).sum()
 
     def work_of(self, trade: str) -> float:
-        """The time of the tasks at which a trade is the fastest."""
+        """Return the total time of the tasks at which a trade is the fastest."""
         times = self._times[trade]
-        return float(times[times == self._base.least_times].sum())
+        return float(times[times == least_times(self._project)].sum())
 
     def stranded(self, headcount: Headcount) -> list[str]:
-        """The tasks that nobody in a crew can do."""
-        left = self._base.needs_worker.copy()
+        """Return the tasks that nobody in a crew can do."""
+        is_stranded = needs_worker(self._project)
         for trade, count in headcount.items():
-            left &= np.isinf(self._times[trade]) | (count == 0)
-        return [self._base.tasks[task] for task in np.flatnonzero(left)]
+            is_stranded &= np.isinf(self._times[trade]) | (count == 0)
+        return list(compress(self.instance.tasks, is_stranded))
 
 
 def changed(headcount: Headcount, trade: str, by: int) -> Headcount:
@@ -67,13 +84,12 @@ def carried(plan: Assignment, was: Headcount, now: Headcount, crew: Instance) ->
     heirs: dict[str, list[str]] = {}  # for each of the old workers, who takes their place
     was, now = _by_number(was), _by_number(now)
     for trade, count in was.items():
-        newcomers = names_of(trade, now[trade])
-        for k, worker in enumerate(names_of(trade, count)):
+        newcomers = names_of(Resource(trade, now[trade]))
+        for k, worker in enumerate(names_of(Resource(trade, count))):
             heirs[worker] = newcomers[k:] if k == count - 1 else newcomers[k : k + 1]
     fastest = dict(zip(crew.tasks, crew.mean_times.argmin(axis=0).tolist(), strict=True))
     choices = {}
-    for task, first in plan.pairs:
-        before = first, *(plan.others or {}).get(task, ())
+    for task, before in plan.choices.items():
         after = [heir for worker in before for heir in heirs[worker]]
         choices[task] = after or [crew.workers[fastest[task]]]
     new = Assignment.of_queue(choices)

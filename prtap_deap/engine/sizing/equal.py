@@ -4,7 +4,7 @@ from itertools import accumulate
 
 from prtap_deap.engine.sizing.study import Planned, Study, at_least_as_good
 from prtap_deap.evaluation.fixed import longest_paths
-from prtap_deap.model.crew import EQUAL_WORKER
+from prtap_deap.model.staffing import EQUAL_WORKER
 from prtap_deap.results.sizing import Change, CrewOutcome
 
 _WORTH_A_PERSON = 0.01  # of the expected finish
@@ -16,7 +16,7 @@ _USUAL_WIDE_CREWS = 18
 class EqualPeople:
     def __init__(self, study: Study) -> None:
         self._study, self._planned = study, dict[int, Planned]()
-        job = study.trades.staffed({EQUAL_WORKER: 1}).plain
+        job = study.trades.staffed({EQUAL_WORKER: 1}).network
         longest = longest_paths(job.graph, job.least_times)[0][-1]
         self._width = job.least_times[job.needs_worker].sum() / (longest or 1)
         self._most = min(int(job.needs_worker.sum()), study.trades.most_people)

@@ -23,9 +23,9 @@ from prtap_deap.model import InputError, Instance
 from prtap_deap.model.arrays import Floats
 from prtap_deap.model.assignment import Assignment
 from prtap_deap.model.errors import check_optional_time
-from prtap_deap.model.numbering import assignment_of, plan_of
-from prtap_deap.model.plan import AnyPlan, Plan
-from prtap_deap.model.queue import check_policy
+from prtap_deap.model.instance import View
+from prtap_deap.model.network import Network
+from prtap_deap.model.plans import Lists, Plan, check_policy
 from prtap_deap.problems.crew.simple_queue import is_queue_worth_trying, rule
 from prtap_deap.results.sizing import CrewOutcome
 
@@ -82,8 +82,8 @@ class Study:
     ) -> None:
         self.trades, self.question, self._search = trades, question, search
         self._seed, self._clock, self._progress = seed, clock, progress
-        self._job = trades.unlimited().plain
-        usual = _USUAL_SECONDS * math.sqrt(max(1, len(self._job.tasks) / _USUAL_TASKS))
+        self._job = trades.unlimited().network
+        usual = _USUAL_SECONDS * math.sqrt(max(1, self._job.task_count / _USUAL_TASKS))
         self._seconds = clock.left if clock.is_limited else usual
         self._planned = 0
 
@@ -94,7 +94,7 @@ class Study:
         self.scenarios = self._draw(factors, Purpose.ESTIMATE)
         self._choosing = self._draw(factors / 4, Purpose.CHOICE)
         self._screening = self._draw(_SCREENING_FACTORS, Purpose.SIMPLE_QUEUE)
-        nobody = Plan(((),), frozenset(range(len(self._job.tasks))))
+        nobody = Lists(((),), frozenset(range(self._job.task_count)))
         self.unlimited = _makespans(nobody, self._job, self.scenarios)
 
     @property
@@ -108,7 +108,7 @@ class Study:
     def screen(self, headcount: Headcount) -> float:
         """A quick guess at a crew's expected finish, from a simple queue."""
         self._check_clock()
-        crew = self.trades.staffed(headcount).plain
+        crew = self.trades.staffed(headcount).network
         routing = routing_of(crew)
         rules = (rule(crew, tolerance) for tolerance in ([1] if self.trades.are_equal else [1, 2]))
         played = (makespans_of(routing, each, self._screening) for each in rules)
@@ -124,25 +124,25 @@ class Study:
         seconds = min(seconds, self._clock.left / 2)
         plans = {}
         for policy in self._policies(crew):
-            instance, start = crew.with_policy(policy), None
+            instance, start = crew.view(policy), None
             if neighbour and policy in neighbour.plans:
                 before, was = neighbour.plans[policy], neighbour.outcome.headcount
-                start = plan_of(carried(before, was, headcount, crew), instance)
+                start = crew.names.plan_of(carried(before, was, headcount, crew), policy)
             plans[policy] = self._best_plan(instance, start, _SEARCH_SHARE * seconds)
         if self._planned > 1 and self._clock.is_interrupted:
             raise OutOfTime  # a search that was cut short would make this crew look bad
         outcome = self._outcome(headcount, self._better(list(plans.values()), crew), crew)
         if self._progress:
             self._progress(outcome)
-        named = {policy: assignment_of(each, crew) for policy, each in plans.items()}
+        named = {policy: crew.names.assignment_of(each) for policy, each in plans.items()}
         return Planned(outcome, named)
 
     def _policies(self, crew: Instance) -> list[str]:
         if self.question.policy:
             return [self.question.policy]
-        return ["lists", "queue"] if is_queue_worth_trying(crew) else ["lists"]
+        return ["lists", "queue"] if is_queue_worth_trying(crew.network) else ["lists"]
 
-    def _best_plan(self, instance: Instance, start: AnyPlan | None, seconds: float) -> AnyPlan:
+    def _best_plan(self, instance: View, start: Plan | None, seconds: float) -> Plan:
         toolbox, clock = Toolbox(instance), self._clock
         if clock.is_limited:
             clock = Clock.lasting(min(2 * seconds, clock.left), clock.interrupted)
@@ -150,22 +150,22 @@ class Study:
         plan, _ = Driver(toolbox, start, None).run(lambda its: self._search(its, seconds), "size")
         return plan
 
-    def _better(self, plans: list[AnyPlan], crew: Instance) -> AnyPlan:
+    def _better(self, plans: list[Plan], crew: Instance) -> Plan:
         """The first, unless the last is better on scenarios that no figure comes from."""
         if len(plans) == 1:
             return plans[0]
-        first, last = (_makespans(plan, crew.plain, self._choosing).mean() for plan in plans)
+        first, last = (_makespans(plan, crew.network, self._choosing).mean() for plan in plans)
         return plans[1] if last < first * (1 - _TIE) else plans[0]
 
-    def _outcome(self, headcount: Headcount, plan: AnyPlan, crew: Instance) -> CrewOutcome:
-        makespans = _makespans(plan, crew.plain, self.scenarios)
+    def _outcome(self, headcount: Headcount, plan: Plan, crew: Instance) -> CrewOutcome:
+        makespans = _makespans(plan, crew.network, self.scenarios)
         mean, error = Mean().estimate(makespans)
         return CrewOutcome(
             size=sum(headcount.values()),
             headcount=headcount,
             policy=plan.policy,
             expected_makespan=mean,
-            standard_error=error if crew.distribution.cases is None else 0.0,
+            standard_error=error if crew.distribution.all_scenarios is None else 0.0,
             percentiles=percentiles(makespans),
             on_time_probability=share_on_time(makespans, self.question.deadline),
         )
@@ -173,7 +173,7 @@ class Study:
     def _draw(self, factors: float, purpose: Purpose) -> Scenarios | None:
         if self._job.distribution.family == "fixed":
             return None
-        count = int(np.clip(factors / len(self._job.tasks) / LANES, 1, _MOST_BLOCKS)) * LANES
+        count = int(np.clip(factors / self._job.task_count / LANES, 1, _MOST_BLOCKS)) * LANES
         return fresh(self._job, count, derive(self._seed, purpose))
 
     def _check_clock(self) -> None:
@@ -196,8 +196,8 @@ def following(crew: CrewOutcome, other: CrewOutcome) -> CrewOutcome:
     return replace(other, size=crew.size, headcount=crew.headcount, added=crew.added)
 
 
-def _makespans(plan: AnyPlan, instance: Instance, scenarios: Scenarios | None) -> Floats:
-    simulation = simulation_of(plan, instance)
+def _makespans(plan: Plan, network: Network, scenarios: Scenarios | None) -> Floats:
+    simulation = simulation_of(plan, network)
     if scenarios is None:
         return np.array([simulation.exact(Mean())])
     return simulation.makespans(scenarios).astype(float)

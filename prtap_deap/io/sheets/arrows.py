@@ -5,7 +5,7 @@ from collections import defaultdict
 
 from prtap_deap.io.sheets.layout import LINK_ROLES, Layout, Role
 from prtap_deap.io.sheets.names import name_of
-from prtap_deap.model.limits import check_size
+from prtap_deap.model.project import check_size
 
 Arrow = tuple[str, str]
 

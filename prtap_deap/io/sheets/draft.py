@@ -1,4 +1,4 @@
-"""From a layout to an instance."""
+"""From a layout to a project."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -19,10 +19,11 @@ from prtap_deap.io.sheets.spread import mean_durations, read_spread
 from prtap_deap.io.sheets.staff import by_duration, by_worker
 from prtap_deap.io.sheets.times import Times
 from prtap_deap.io.sheets.words import meanings
-from prtap_deap.model import InputError, Instance
+from prtap_deap.model import InputError
 from prtap_deap.model.errors import located, quoted, raise_if
-from prtap_deap.model.graph import Graph
-from prtap_deap.model.limits import check_size
+from prtap_deap.model.graph import check_acyclic
+from prtap_deap.model.project import Note, Project, check_size
+from prtap_deap.model.validation import checked_project
 
 
 def read_table(layout: Layout, pairs: Sequence[Listing]) -> Reading:
@@ -34,7 +35,10 @@ def read_table(layout: Layout, pairs: Sequence[Listing]) -> Reading:
         RowSkipped(table.rows[row] + 1 if table.rows else None, label_of(layout, row), reason)
         for row, reason in draft.rows.skipped.items()
     ]
-    return Reading(draft.instance(), table.grid.sheet or None, columns, skipped)
+    project = draft.project()
+    with located(table.grid):
+        instance = layout.options.instance_of(project)
+    return Reading(instance, table.grid.sheet or None, columns, skipped)
 
 
 class _Draft:
@@ -62,12 +66,12 @@ class _Draft:
         problems += self.rows.problems
         try:
             names = [self.names.get(row, "") for row in range(len(self.owners))]
-            Graph(names, (link[:2] for link in self.rows.links))
+            check_acyclic(names, (link[:2] for link in self.rows.links))
         except InputError as error:
             problems.append(f"{self.layout.table.grid}: {error}")
         return problems
 
-    def instance(self) -> Instance:
+    def project(self) -> Project:
         layout, tasks, names = self.layout, self.tasks, self.names
         if layout.has_duration:
             means = mean_durations(self.times, self.rows.tasks)
@@ -81,7 +85,7 @@ class _Draft:
         has_one_time = layout.has_duration and len(tasks) == len(self.rows.tasks)
         stated = "many" if has_one_time else layout.table.marker.get("tasks_per_worker")
         with located(layout.table.grid):
-            instance = Instance(
+            return checked_project(
                 staff.table[:, tasks],
                 [(names[first], names[then], lag) for first, then, lag in self.rows.links],
                 tasks=names.values(),
@@ -90,11 +94,10 @@ class _Draft:
                 unstaffed=nobody,
                 name=Path(layout.table.grid.file).stem,
                 unit=self.times.unit,
-                tasks_per_worker="many",
+                tasks_per_worker=stated,
                 notes=[*layout.notes, *self.links.notes, *self.times.notes(), *self._left_out()],
                 **spread,
             )
-            return layout.options.applied_to(instance, stated)
 
     def _names(self) -> dict[int, str]:
         """A name that two tasks share gets their IDs added. An ID stands for a missing one."""
@@ -113,15 +116,15 @@ class _Draft:
         has_no_name = not any(key.cells[row] for key in self.keys)
         return row in self.rows.skipped and (has_no_name or is_merged_title(self.layout, row))
 
-    def _left_out(self) -> list[str]:
+    def _left_out(self) -> list[Note]:
         layout, notes = self.layout, []
         if labels := [label_of(layout, row)[:60] for row in self.rows.skipped]:
-            notes.append(f"not read as tasks: {quoted(labels)}")
+            notes.append(Note("skipped-rows", f"not read as tasks: {quoted(labels)}"))
         ignored = [c for c in layout.of(Role.IGNORE) if not layout.table.is_past_the_header(c)]
         if headings := [column.heading or "(no heading)" for column in ignored]:
             kind = "rows" if layout.table.is_turned else "columns"
-            notes.append(f"ignored {kind}: {quoted(headings, 30)}")
+            notes.append(Note("ignored-columns", f"ignored {kind}: {quoted(headings, 30)}"))
         filled = [column for column in ignored if layout.kinds[column] != Kind.EMPTY]
         if any(layout.kinds[c] == Kind.DATE or "progress" in meanings(c.heading) for c in filled):
-            notes.append("dates and percentages complete are not used")
+            notes.append(Note("ignored-dates", "dates and percentages complete are not used"))
         return notes

@@ -13,6 +13,7 @@ from prtap_deap.io.sheets.keys import Fit, Key
 from prtap_deap.io.sheets.table import Table
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.model import InputError
+from prtap_deap.model.project import Note
 
 
 class Role(StrEnum):
@@ -55,7 +56,7 @@ class Finding(NamedTuple):
 class Layout:
     """Rules fill it in one after another, and each sees only the columns that are still free."""
 
-    def __init__(self, table: Table, options: ReadOptions, has_pairs: bool, notes: list[str]):
+    def __init__(self, table: Table, options: ReadOptions, has_pairs: bool, notes: list[Note]):
         self.table, self.options, self.notes = table, options, notes
         self.has_pairs = has_pairs  # whether another table holds links
         self.findings: dict[Column, Finding] = {}

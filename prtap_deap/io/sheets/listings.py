@@ -13,7 +13,7 @@ from prtap_deap.io.sheets.times import Times
 from prtap_deap.io.sheets.words import is_blank
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.model import InputError
-from prtap_deap.model.limits import MAX_LINKS, check_size
+from prtap_deap.model.project import MAX_LINKS, Note, check_size
 
 
 class Link(NamedTuple):
@@ -39,7 +39,7 @@ class Links:
     def __init__(self, layout: Layout, times: Times, tasks: Finder, owners: Sequence[int]) -> None:
         self.found: list[Link] = []
         self.faults: dict[int | None, list[str]] = defaultdict(list)  # by row, if in the table
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         self._times, self._tasks, self._owners = times, tasks, owners
         by_delimiter = "," if layout.table.grid.delimiter == ";" else None
         self._decimal = layout.options.decimal or by_delimiter
@@ -78,7 +78,7 @@ class Links:
             return ""
         if get_close_matches(word, tasks.names) or set(word) <= tasks.exact.keys():
             return ""
-        self.notes.append(f"read {word!r} as no predecessor")
+        self.notes.append(Note("no-predecessor-word", f"read {word!r} as no predecessor"))
         return word
 
     def _add(self, listing: Listing, row: int, pairs: list[tuple[Reference, Reference]]) -> None:

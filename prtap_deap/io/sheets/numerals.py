@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from prtap_deap.io.tables.cells import AMBIGUOUS, Number, Unreadable
 from prtap_deap.model import InputError
+from prtap_deap.model.project import Note
 
 _OTHER_MARK = {".": ",", ",": "."}
 _BEFORE_A_UNIT = re.compile(r"\s*[^\W\d]+\W?$")
@@ -36,7 +37,7 @@ class Numerals:
             self._mark: str | None = decimal or "."
         else:
             self._mark = decimal or _decimal_mark(columns)
-        self.notes: dict[str, str] = {}
+        self.notes: dict[str, Note] = {}
 
     def read_plain(self, cells: Sequence[str]) -> list[float] | None:
         """The fast way through cells that hold only digits and the mark. Empty is infinity."""
@@ -60,7 +61,7 @@ class Numerals:
         if mark in readings:
             if AMBIGUOUS.fullmatch(text) and mark not in text and not self._forced:
                 note = f"read {cell!r} as {readings[mark]:g} (if that is wrong, use --decimal)"
-                self.notes.setdefault("grouping", note)
+                self.notes.setdefault("grouping", Note("digit-grouping", note))
             return readings[mark]
         if self._forced:
             raise InputError(

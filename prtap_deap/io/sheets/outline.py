@@ -20,7 +20,7 @@ from prtap_deap.io.tables.grid import Column
 from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Flags, Floats
 from prtap_deap.model.errors import raise_if
-from prtap_deap.model.limits import check_size
+from prtap_deap.model.project import check_size
 
 Parents = list[int | None]
 Contents = dict[int, set[int]]  # the rows at any depth below each summary row

@@ -10,6 +10,7 @@ from prtap_deap.io.sheets.words import LINKS, link_type, meanings, names_links, 
 from prtap_deap.io.tables.grid import Column, Grid
 from prtap_deap.model import InputError
 from prtap_deap.model.errors import quoted
+from prtap_deap.model.project import Note
 
 _SHEET_NAME = "preced|pred|link|dependenc|edge|pair|arc|routing"
 _MOST_COLUMNS = 20
@@ -35,7 +36,7 @@ def named_tasks(grid: Grid) -> set[str]:
     return {words(part) for cell in cells for part in re.split("[,;]", cell)} - {""}
 
 
-def read_pairs(grid: Grid, notes: list[str]) -> Listing:
+def read_pairs(grid: Grid, notes: list[Note]) -> Listing:
     columns = _columns(grid)
     ends = _ends([column.heading for column in columns])
     if ends is None and len(columns) != 2:
@@ -45,7 +46,8 @@ def read_pairs(grid: Grid, notes: list[str]) -> Listing:
         )
     first, then = (columns[end] for end in ends or (0, 1))
     if ends is None:
-        notes.append("read each pair as the first task, then the one that waits for it")
+        text = "read each pair as the first task, then the one that waits for it"
+        notes.append(Note("pair-direction", text))
     rest = [column for column in columns if column not in (first, then)]
     lags = next((c for c in rest if meanings(c.heading) & {"lag", "delay"}), None)
     types = next((c for c in rest if any(map(link_type, filled(c)))), None)
@@ -55,7 +57,8 @@ def read_pairs(grid: Grid, notes: list[str]) -> Listing:
             row = next(row for row, cell in enumerate(column.cells) if cell)
             raise InputError(column.fault(row, "a link has two cells, and this is a third"))
     if rest:
-        notes.append(f"ignored beside the links: {quoted(column.heading for column in rest)}")
+        text = f"ignored beside the links: {quoted(column.heading for column in rest)}"
+        notes.append(Note("ignored-link-columns", text))
     return Listing(first, then, lags, types)
 
 

@@ -15,6 +15,7 @@ from prtap_deap.io.version import check_version_columns, is_version_heading
 from prtap_deap.model import InputError, Instance
 from prtap_deap.model.assignment import Assignment
 from prtap_deap.model.errors import raise_if
+from prtap_deap.model.staffing import needs_worker
 from prtap_deap.results.formats import RESULT_FORMAT
 
 _ORDER = ("order", "sequence", "seq", "position", "priority")
@@ -94,6 +95,7 @@ class _Matcher:
 
     def __init__(self, columns: PlanColumns, instance: Instance, is_crew: bool) -> None:
         self._columns, self._instance, self._is_crew = columns, instance, is_crew
+        self._needs_worker = needs_worker(instance.project)
         self._tasks = Finder("task", instance.tasks)
         self._workers = Finder("worker", instance.workers)
         self._task_rows: dict[int, int] = {}
@@ -110,14 +112,14 @@ class _Matcher:
         if is_empty and not self._tasks.matches(tasks.cells[row]):
             return None  # a total or a remark; a misspelt task still shows up as missing
         task = self._find(self._tasks, tasks, row, tasks.cells[row], self._task_rows)
-        is_unstaffed = task is not None and not self._instance.needs_worker[task]
+        is_unstaffed = task is not None and not self._needs_worker[task]
         if is_unstaffed and len(cells) == 1 and workers.cells[row] in ("", "-"):
             return None
         names = [self._worker(column, row, cell, task) for column, cell in cells]
         return None if task is None else (self._instance.tasks[task], names)
 
     def missing(self) -> list[str]:
-        staffed = np.flatnonzero(self._instance.needs_worker).tolist()
+        staffed = np.flatnonzero(self._needs_worker).tolist()
         return [self._instance.tasks[task] for task in staffed if task not in self._task_rows]
 
     def _worker(self, column: Column, row: int, cell: str, task: int | None) -> str:
@@ -125,9 +127,9 @@ class _Matcher:
         worker = self._find(self._workers, column, row, cell, seen)
         if worker is None or task is None:
             return ""
-        if not instance.needs_worker[task]:
+        if not self._needs_worker[task]:
             self.problems.append(column.fault(row, f"task {instance.tasks[task]!r} needs nobody"))
-        elif not instance.able[worker, task]:
+        elif not instance.network.able[worker, task]:
             cause = f"worker {instance.workers[worker]!r} cannot do task {instance.tasks[task]!r}"
             self.problems.append(column.fault(row, cause))
         return instance.workers[worker]

@@ -7,8 +7,7 @@ from prtap_deap.io.sheets.numerals import Numerals
 from prtap_deap.io.sheets.words import unit_named
 from prtap_deap.io.tables.cells import Number, Unreadable
 from prtap_deap.model import InputError
-from prtap_deap.model.limits import MAX_TIME
-from prtap_deap.model.units import SECONDS
+from prtap_deap.model.project import MAX_TIME, UNITS
 from prtap_deap.model.validation import time_fault
 
 CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
@@ -56,5 +55,5 @@ def _parse(cell: str, numerals: Numerals) -> Quantity:
 def _sum(parts: list[tuple[float, str]]) -> Quantity:
     parts = [part for part in parts if part[0]] or parts[:1]
     unit = parts[0][1]
-    total = sum(value * (SECONDS[each] / SECONDS[unit]) for value, each in parts)
+    total = sum(value * (UNITS[each].seconds / UNITS[unit].seconds) for value, each in parts)
     return Quantity(total, unit, frozenset(each for _, each in parts[1:]))

@@ -9,7 +9,7 @@ from prtap_deap.io.sheets.names import Finder, loose
 from prtap_deap.io.sheets.words import is_blank, is_word, link_type, only_means
 from prtap_deap.io.tables.cells import Number, Unreadable
 from prtap_deap.model import InputError
-from prtap_deap.model.limits import MAX_TASKS, check_size
+from prtap_deap.model.project import MAX_TASKS, Note, check_size
 
 SEPARATORS = ",;\r\n，；、"
 
@@ -41,7 +41,7 @@ class References:
         self._tasks, self._decimal = tasks, decimal
         has_commas = any("," in cell or ";" in cell for cell in cells)
         self._hyphens_list = not has_commas and any(map(self._is_no_range, cells[:500]))
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
 
     def read(self, cell: str) -> list[Reference]:
         if isinstance(cell, Unreadable):
@@ -179,7 +179,8 @@ class References:
                 f"the number {cell} is no task; if it was a list, format the cell as text and"
                 " type it again"
             )
-        self.notes.append(f"read numbers such as {cell} as two tasks ({first} and {seconds[0]})")
+        text = f"read numbers such as {cell} as two tasks ({first} and {seconds[0]})"
+        self.notes.append(Note("numbers-as-lists", text))
         return [Reference(self._tasks.find(first)), Reference(self._tasks.find(seconds[0]))]
 
 

@@ -15,24 +15,28 @@ from prtap_deap.io.sheets.words import words
 from prtap_deap.io.tables.grid import Grid
 from prtap_deap.model import InputError
 from prtap_deap.model.errors import quoted, unknown
+from prtap_deap.model.project import Note
 
 
 def read_sheets(
-    grids: Sequence[Grid], given_links: Sequence[Grid], options: ReadOptions, notes: list[str]
+    grids: Sequence[Grid], given_links: Sequence[Grid], options: ReadOptions, notes: list[Note]
 ) -> Reading:
     """Read a file's `grids`. The `given_links` are those of a second file."""
     grid = _task_sheet(grids, options.sheet)
     if hidden := [other.sheet for other in grids if other.is_hidden and other is not grid]:
-        notes.append(f"ignored hidden sheets: {quoted(hidden)}")
+        notes.append(Note("hidden-sheets", f"ignored hidden sheets: {quoted(hidden)}"))
     others = [other for other in grids if other is not grid and not other.is_hidden]
     table = find_table(grid, find_header(grid), notes)
     if given_links:
         linking = [next(filter(has_link_headings, given_links), given_links[0])]
     else:
         linking = [other for other in others if _holds_links(other, table)]
-        notes += [f"read links from the sheet {other.sheet!r}" for other in linking]
+        notes += [
+            Note("links-sheet", f"read links from the sheet {other.sheet!r}") for other in linking
+        ]
     if unused := [other.sheet for other in (*others, *given_links) if other not in linking]:
-        notes.append(f"read the sheet {grid.sheet or grid.file!r} and ignored {quoted(unused)}")
+        text = f"read the sheet {grid.sheet or grid.file!r} and ignored {quoted(unused)}"
+        notes.append(Note("ignored-sheets", text))
     if lies_sideways(table, set().union(*map(named_tasks, linking))):
         table = turned(table, notes)
     layout = Layout(table, options, bool(linking), notes)

@@ -13,14 +13,9 @@ from prtap_deap.io.sheets.words import is_blank
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Flags, Floats
+from prtap_deap.model.distributions import DEFAULT_CV, USUAL_PEAK, family_and_cv, three_point
 from prtap_deap.model.errors import counted, raise_if
-from prtap_deap.model.families import (
-    ASSUMED_SPREAD,
-    DEFAULT_CV,
-    USUAL_PEAK,
-    family_and_cv,
-    three_point,
-)
+from prtap_deap.model.project import ASSUMED_SPREAD, Note
 
 Spread = tuple[str, float, float]  # the family, the CV and the peak
 
@@ -99,11 +94,11 @@ def _of_columns(layout: Layout, times: Times, means: Floats, row: int) -> Spread
 def _note_default(layout: Layout, lacking: int, of: int) -> None:
     if lacking and layout.has_duration:
         which = "" if lacking == of else f" for {counted(lacking, 'task')} without a spread"
-        layout.notes.append(f"{ASSUMED_SPREAD}{which} (--distribution and --cv change that)")
+        text = f"assumed gamma times with a CV of {DEFAULT_CV}{which}"
+        layout.notes.append(Note(ASSUMED_SPREAD, f"{text} (--distribution and --cv change that)"))
     elif 0 < lacking < of and (cvs := layout.one(Role.CV)) and not layout.one(Role.DISTRIBUTION):
-        layout.notes.append(
-            f"no {cvs.heading!r} for {counted(lacking, 'task')}: the default applies"
-        )
+        text = f"no {cvs.heading!r} for {counted(lacking, 'task')}: the default applies"
+        layout.notes.append(Note("default-spread", text))
 
 
 def _given(column: Column | None, row: int) -> str | None:

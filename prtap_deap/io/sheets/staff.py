@@ -14,9 +14,8 @@ from prtap_deap.io.sheets.words import is_blank, is_word, words
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Floats
-from prtap_deap.model.crew import NO_CREW
 from prtap_deap.model.errors import quoted, raise_if
-from prtap_deap.model.limits import check_size
+from prtap_deap.model.project import UNLIMITED_PEOPLE, Note, check_size
 
 _SEVERAL = re.compile(r"[,;/&+\n、，；|]| and |^\d+ +\D")
 _SHARE = re.compile(r"\s*\[\s*([\d.,]+)\s*%?\s*\]$")
@@ -70,9 +69,11 @@ def by_duration(
     unnamed = [row for row in working if owners[row] == row and staff.nobody[row] < np.inf]
     if staff.headcount and unnamed:
         labels = quoted((label_of(layout, row)[:60] for row in unnamed), most=3)
-        layout.notes.append(f"nobody is named for {labels}, so nobody is needed")
+        text = f"nobody is named for {labels}, so nobody is needed"
+        layout.notes.append(Note("nobody-named", text))
     elif not (staff.headcount or layout.options.crew):
-        layout.notes.append(NO_CREW)
+        text = "no crew was given, so people are unlimited (--crew N limits them)"
+        layout.notes.append(Note(UNLIMITED_PEOPLE, text))
     return staff
 
 
@@ -147,5 +148,5 @@ def _headcount(layout: Layout, workers: Sequence[Column]) -> dict[str, int]:
     ]
     raise_if(problems)
     if groups := [f"{name} ×{count}" for name, count in people if count > 1]:
-        layout.notes.append(f"read as several people: {quoted(groups)}")
+        layout.notes.append(Note("head-counts", f"read as several people: {quoted(groups)}"))
     return dict(people)

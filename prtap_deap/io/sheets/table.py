@@ -10,7 +10,7 @@ from prtap_deap.io.tables.grid import Column, Grid, letters, transposed
 from prtap_deap.io.version import check_version_columns, is_version_heading
 from prtap_deap.model import InputError
 from prtap_deap.model.errors import located, quoted
-from prtap_deap.model.limits import MAX_TASKS, check_size
+from prtap_deap.model.project import MAX_TASKS, Note, check_size
 from prtap_deap.results.formats import INSTANCE_FORMAT
 
 KEY_COLUMNS = 12  # the tasks' names are looked for in the first so many
@@ -43,12 +43,13 @@ class Table:
         return len(self.columns[0].cells)
 
 
-def find_table(grid: Grid, header: Header, notes: list[str]) -> Table:
+def find_table(grid: Grid, header: Header, notes: list[Note]) -> Table:
     headings, rows = headings_and_rows(grid, header)
     if not rows:
         raise InputError(f"{grid}: there is nothing below the header in row {header.row + 1}")
     if above := [cell[:120] for row in grid.rows[: header.row] for cell in row if cell]:
-        notes.append(f"above the header: {quoted(dict.fromkeys(above), 3)}")
+        text = f"above the header: {quoted(dict.fromkeys(above), 3)}"
+        notes.append(Note("text-above-header", text))
     rows = _first_block(grid, headings, rows, notes)
     if len(rows) > _MOST_ROWS:
         with located(grid):
@@ -80,18 +81,18 @@ def lies_sideways(table: Table, linked: set[str]) -> bool:
     return (names_workers(headings[0]) or is_linked_matrix) and not has_task_column
 
 
-def turned(table: Table, notes: list[str]) -> Table:
+def turned(table: Table, notes: list[Note]) -> Table:
     heads = [column for column in table.columns if names_workers(column.heading)]
     heads += [column for column in table.columns if only_means(column.heading, "name")]
     names = (heads or table.columns)[0]
     if not names_workers(names.heading):
-        notes.append("read the table as a column per task")
+        notes.append(Note("transposed-table", "read the table as a column per task"))
     columns = transposed(names, [c for c in table.columns if c is not names], "task")
     return Table(table.grid, table.header, columns, [], table.marker, names_workers(names.heading))
 
 
 def _first_block(
-    grid: Grid, headings: Sequence[str], rows: list[int], notes: list[str]
+    grid: Grid, headings: Sequence[str], rows: list[int], notes: list[Note]
 ) -> list[int]:
     """The rows down to where another table begins, less any that repeat the header."""
     kept: list[int] = []
@@ -102,7 +103,7 @@ def _first_block(
             continue
         is_after_gap |= bool(kept) and not any(grid.rows[row - 1])
         if is_after_gap and is_another_header(cells):
-            notes.append(f"ignored a second table, from row {row + 1} on")
+            notes.append(Note("second-table", f"ignored a second table, from row {row + 1} on"))
             break
         is_after_gap = is_after_gap and len(set(cells) - {""}) == 1  # a title may come between
         kept.append(row)

@@ -43,16 +43,16 @@ def _rows(
         for key, value in stored_spread(instance).items()
     }
     if instance.unstaffed:
-        spread["unstaffed"] = [_time(time) for time in instance.unstaffed_times.tolist()]
+        spread["unstaffed"] = [task.duration for task in instance.project.tasks]
     workers = map(spell_worker, instance.workers)
     marker = " ".join(f"{key}={value}" for key, value in stored_format(instance).items())
     rows: list[Row] = [["task", "predecessors", *spread, *workers, marker]]
+    predecessors: list[list[str]] = [[] for _ in tasks]
+    for link in instance.project.links:
+        predecessors[link.then].append(listed[link.first] + _lag(link.lag))
     for j, times in enumerate(instance.mean_times.T.tolist()):
-        links = (
-            listed[i] + _lag(instance.lags.get((i, j))) for i in instance.graph.predecessors[j]
-        )
         cells = [*(values[j] for values in spread.values()), *map(_time, times)]
-        rows.append([tasks[j], ", ".join(links), *cells, None])
+        rows.append([tasks[j], ", ".join(predecessors[j]), *cells, None])
     return rows
 
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from prtap_deap.io.options import conversion_note
 from prtap_deap.io.sheets import unclear_units
 from prtap_deap.io.sheets.content import CANNOT, THREE_POINTS_CELL
 from prtap_deap.io.sheets.layout import THREE_POINTS, Layout, Role, ambiguity
@@ -14,11 +15,10 @@ from prtap_deap.io.sheets.words import is_blank, unit_in, unit_named, unit_of_wo
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Floats, Ints
-from prtap_deap.model.limits import MAX_TIME
-from prtap_deap.model.units import NAMES, SECONDS, checked_unit, conversion_note
+from prtap_deap.model.project import MAX_TIME, UNITS, Note, checked_unit
 
 _MOST_FAULTS = 1000
-_UNITS = {seconds: unit for unit, seconds in SECONDS.items()}
+_UNIT_BY_SECONDS = {unit.seconds: key for key, unit in UNITS.items()}
 
 
 class Times:
@@ -37,8 +37,8 @@ class Times:
         self._common = self._most_common_unit(columns, values, seconds) or self._written
         self.unit = layout.options.unit or self._common
         if self.unit and self._common:
-            seconds = np.where(seconds > 0, seconds, SECONDS[self._common])
-            values *= seconds / SECONDS[self.unit]
+            seconds = np.where(seconds > 0, seconds, UNITS[self._common].seconds)
+            values *= seconds / UNITS[self.unit].seconds
         self.table: Floats = values[: len(self.columns)]
         self.deviations: Floats | None = values[-1] if layout.one(Role.SD) else None
         middle = self.table[len(self.table) // 2]  # the duration, or the likely of three
@@ -54,14 +54,17 @@ class Times:
         if not (value and unit):
             return value
         if not self.unit and unit != "d":
-            raise InputError(f"the lag is in {NAMES[unit]}, but the times in what? Give --unit")
+            raise InputError(
+                f"the lag is in {UNITS[unit].name}, but the times in what? Give --unit"
+            )
         if not self.unit:
             self.unit = self._common = unit
-            self._layout.notes.append("took the times to be in days like the lags (or give --unit)")
+            text = "took the times to be in days like the lags (or give --unit)"
+            self._layout.notes.append(Note("assumed-unit", text))
         self._used |= {unit, *also}
-        return value * (SECONDS[unit] / SECONDS[self.unit])
+        return value * (UNITS[unit].seconds / UNITS[self.unit].seconds)
 
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         notes = list(self.numerals.notes.values())
         if self.unit and self._used - {self.unit}:
             notes.append(conversion_note(self._used, self.unit))
@@ -70,7 +73,7 @@ class Times:
     def _read(self, column: Column) -> tuple[Floats, Ints]:
         """The numbers, and the seconds in each one's unit, or 0 if it has none."""
         unit = self._heading_unit(column)
-        seconds = np.where(self._row_units, self._row_units, SECONDS[unit] if unit else 0)
+        seconds = np.where(self._row_units, self._row_units, UNITS[unit].seconds if unit else 0)
         is_text = bool(self._layout.table.grid.delimiter)
         has_labels = not is_text and any(getattr(cell, "label", "") for cell in column.cells)
         if not has_labels and (plain := self.numerals.read_plain(column.cells)):
@@ -78,7 +81,7 @@ class Times:
             if np.isinf(values).sum() == (values > MAX_TIME).sum() == column.cells.count(""):
                 return values, seconds
         quantities = [self._quantity(column, row) for row in range(len(column.cells))]
-        own = np.array([SECONDS[each.unit] if each.unit else 0 for each in quantities])
+        own = np.array([UNITS[each.unit].seconds if each.unit else 0 for each in quantities])
         self._used.update(*(each.also for each in quantities))
         return np.array([each.value for each in quantities]), np.where(own, own, seconds)
 
@@ -101,7 +104,7 @@ class Times:
         for column in self._layout.of(Role.UNIT):
             for row, cell in enumerate(column.cells):
                 if unit := unit_named(cell):
-                    seconds[row] = SECONDS[unit]
+                    seconds[row] = UNITS[unit].seconds
                 elif not is_blank(cell):
                     self._fault(column, row, f"{cell!r:.40} is no unit of time")
         return seconds
@@ -112,21 +115,22 @@ class Times:
         stated, amounts = np.unique(seconds[counts & (seconds > 0)], return_counts=True)
         if not len(stated):
             return None
-        self._used.update(_UNITS[each] for each in stated.tolist())
+        self._used.update(_UNIT_BY_SECONDS[each] for each in stated.tolist())
         lacks, option = counts & (seconds == 0), self._layout.options.unit
         is_by_heading = len(stated) == 1 and any(map(self._heading_unit, columns))
         faults = list(unclear_units.single_letters(columns, counts, self._used))
         if any(":" in "".join(column.cells) for column in columns):
             faults += unclear_units.beside_clocks(columns, counts)
-            results = f"so results are in {NAMES[option or 'min']}"
-            self._layout.notes.append(f"read times with a colon as hours:minutes, {results}")
+            results = f"so results are in {UNITS[option or 'min'].name}"
+            text = f"read times with a colon as hours:minutes, {results}"
+            self._layout.notes.append(Note("clock-times", text))
         elif option and not is_by_heading:
-            seconds[lacks] = SECONDS[option]
+            seconds[lacks] = UNITS[option].seconds
         elif not is_by_heading:
             faults += unclear_units.missing(columns, lacks)
         for column, row, cause in faults:
             self._fault(column, row, cause)
-        return _UNITS[max(zip(amounts.tolist(), stated.tolist(), strict=True))[1]]
+        return _UNIT_BY_SECONDS[max(zip(amounts.tolist(), stated.tolist(), strict=True))[1]]
 
     def _fault(self, column: Column, row: int, cause: object) -> None:
         self._fault_count += 1

@@ -12,11 +12,12 @@ from prtap_deap.io.tables.delimited import parse_delimited, render_delimited
 from prtap_deap.io.tables.grid import Grid
 from prtap_deap.model import InputError
 from prtap_deap.model.errors import located, printable
+from prtap_deap.model.project import Note
 
 Rows = Iterable[Iterable[object]]
 
 
-def read_grids(path: StrPath, encoding: str | None, notes: list[str]) -> list[Grid]:
+def read_grids(path: StrPath, encoding: str | None, notes: list[Note]) -> list[Grid]:
     """A workbook's sheets, or the one grid of a text file. There is at least one."""
     data = read_bytes(path)
     with located(path):

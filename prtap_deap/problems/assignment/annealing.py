@@ -11,12 +11,12 @@ from prtap_deap.evaluation.compiled import inner, kernel
 from prtap_deap.evaluation.draws import uniform
 from prtap_deap.evaluation.fixed import finishes
 from prtap_deap.model.arrays import Floats, Ints
-from prtap_deap.model.graph import Links
+from prtap_deap.model.graph import FlatGraph
 
 
 @kernel
 def anneal_swaps(
-    links: Links,
+    links: FlatGraph,
     times: Floats,
     plan: Ints,
     softness: float,
@@ -30,7 +30,7 @@ def anneal_swaps(
     for j in range(tasks):
         means[j] = times[j, plan[j]]
     weights = _link_weights(
-        links, finishes(links.order, links.first, links.waits, means, softness), softness
+        links, finishes(links.order, links.first, links.predecessors, means, softness), softness
     )
     reach, shares = np.empty(tasks + 1), np.empty(tasks + 1)
     total = _forward(links, weights, growth, reach)
@@ -56,15 +56,15 @@ def anneal_swaps(
 
 
 @inner
-def _link_weights(links: Links, finish: Floats, softness: float) -> Floats:
+def _link_weights(links: FlatGraph, finish: Floats, softness: float) -> Floats:
     """Each link's share of the paths into its task. Counting from here keeps Z within range."""
-    weights = np.empty(len(links.waits))
+    weights = np.empty(len(links.predecessors))
     for j in range(len(finish)):
         latest, total = 0.0, 0.0
         for k in range(links.first[j], links.first[j + 1]):
-            latest = max(latest, finish[links.waits[k]])
+            latest = max(latest, finish[links.predecessors[k]])
         for k in range(links.first[j], links.first[j + 1]):
-            weights[k] = np.exp(max((finish[links.waits[k]] - latest) / softness, -300))
+            weights[k] = np.exp(max((finish[links.predecessors[k]] - latest) / softness, -300))
             total += weights[k]
         for k in range(links.first[j], links.first[j + 1]):
             weights[k] /= total
@@ -72,7 +72,7 @@ def _link_weights(links: Links, finish: Floats, softness: float) -> Floats:
 
 
 @inner
-def _forward(links: Links, weights: Floats, growth: Floats, reach: Floats) -> float:
+def _forward(links: FlatGraph, weights: Floats, growth: Floats, reach: Floats) -> float:
     order, first, waits = links
     for place in range(len(order) + 1):
         j = order[place] if place < len(order) else place
@@ -84,7 +84,9 @@ def _forward(links: Links, weights: Floats, growth: Floats, reach: Floats) -> fl
 
 
 @inner
-def _backward(links: Links, weights: Floats, growth: Floats, reach: Floats, shares: Floats) -> None:
+def _backward(
+    links: FlatGraph, weights: Floats, growth: Floats, reach: Floats, shares: Floats
+) -> None:
     order, first, waits = links
     shares[:] = 0
     shares[-1] = 1 / reach[-1]

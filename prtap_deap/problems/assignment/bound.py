@@ -27,7 +27,7 @@ class RelaxedBound(Bound):
     @property
     def floor(self) -> float:
         relaxation = self._relaxation
-        holds = has_bound(relaxation.instance, relaxation.objective)
+        holds = has_bound(relaxation.network, relaxation.objective)
         return max(super().floor, relaxation.floor if holds else 0)
 
     def prepare(self, clock: Clock) -> None:
@@ -36,7 +36,7 @@ class RelaxedBound(Bound):
     def observe(self, fresh: Scenarios) -> None:
         if not self._is_exact:
             relaxation = self._relaxation
-            sample = Sample(relaxation.instance.graph, fresh, relaxation.objective)
+            sample = Sample(relaxation.network.graph, fresh, relaxation.objective)
             self._gradients.append(sample.gradient(relaxation.point))
 
     def _conclude(self, clock: Clock) -> LowerBound:
@@ -44,6 +44,6 @@ class RelaxedBound(Bound):
             return LowerBound(self.floor, confidence=1.0)
         planes, relaxation = np.array(self._gradients), self._relaxation
         plan, height = relaxation.cheapest(planes.mean(axis=0), clock)
-        stand_ins = relaxation.point, relaxation.instance.means(plan)
+        stand_ins = relaxation.point, relaxation.network.durations(plan[: len(relaxation.point)])
         doubt = max(margin((planes * means).sum(axis=1)) for means in stand_ins)
         return LowerBound(max(self.floor, height - doubt), CONFIDENCE)

@@ -4,22 +4,22 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from prtap_deap.model import Instance
 from prtap_deap.model.arrays import Flags, Floats, Ints
+from prtap_deap.model.network import Network
 from prtap_deap.problems.pruning import Pruning
 
 _CELLS_AT_ONCE, _PRUNED_AT_ONCE = 200_000, 16
 
 
 def all_assignments(
-    instance: Instance, value: Callable[[Floats], Floats], pruning: Pruning | None
+    network: Network, value: Callable[[Floats], Floats], pruning: Pruning | None
 ) -> Iterator[Ints]:
     """Legal permutations in batches, less those whose beginning is already too slow.
 
     The tasks with the fewest able workers are staffed first, and among those the longest.
     """
-    able, (workers, tasks) = instance.able, instance.able.shape
-    order = np.lexsort([-instance.mean_times.min(axis=0), able.sum(axis=0)])
+    able, (workers, tasks) = network.able, network.able.shape
+    order = np.lexsort([-network.mean_times.min(axis=0), able.sum(axis=0)])
     batch = _PRUNED_AT_ONCE if pruning else max(1, _CELLS_AT_ONCE // workers)
     stack = [np.empty((1, 0), dtype=np.int64)]
     while stack and not (pruning and pruning.gives_up()):
@@ -32,7 +32,7 @@ def all_assignments(
         rows, chosen = np.nonzero(free & able[:, order[begun.shape[1]]])
         longer = np.column_stack([begun[rows], chosen])
         if pruning and longer.shape[1] < tasks:
-            means = _least_means(longer, instance.mean_times[:, order])[:, np.argsort(order)]
+            means = _least_means(longer, network.mean_times[:, order])[:, np.argsort(order)]
             is_hopeful = np.isfinite(means.sum(axis=1))
             if is_hopeful.any():
                 is_hopeful[is_hopeful] = pruning.hopeful(value(means[is_hopeful]))

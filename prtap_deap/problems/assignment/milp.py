@@ -39,7 +39,7 @@ def lowest_plan(
     size, crew = times.shape
     unit = ceiling / _SCALE
     ones, eye = np.ones(len(tasks)), sparse.eye_array(size).tocsr()
-    links = [(before, j) for j in range(size) for before in graph.essential[j]]
+    links = [(before, j) for j in range(size) for before in graph.reduced_predecessors[j]]
     earlier, later = eye[[first for first, _ in links]], eye[[then for _, then in links]]
     plane_rows = np.reshape(planes, (-1, size))
 

@@ -8,8 +8,7 @@ from prtap_deap.evaluation.estimators import exact_estimator
 from prtap_deap.evaluation.fixed import FixedTimes
 from prtap_deap.evaluation.sample import Sample
 from prtap_deap.model.arrays import Floats, Ints, Reals
-from prtap_deap.model.encoding import Permutation
-from prtap_deap.model.plan import Plan
+from prtap_deap.model.plans import Lists, Permutation
 from prtap_deap.problems.assignment.auction import quadratic_costs
 from prtap_deap.problems.assignment.bound import RelaxedBound
 from prtap_deap.problems.assignment.enumeration import all_assignments
@@ -42,42 +41,42 @@ class AssignmentProblem(Problem):
 
     def reassign(self, means: Floats, gradient: Floats, curvature: Floats) -> Ints:
         """The best plan under a second-order model of the fitness around `means`."""
-        costs = quadratic_costs(self.instance.mean_times.T, means, gradient, curvature)
+        costs = quadratic_costs(self.network.mean_times.T, means, gradient, curvature)
         return self.relaxation.assigner.solve(costs, self.clock)
 
     def exact_value(self, plan: Permutation) -> float:
         return float(self._exact(np.array([plan]))[0])
 
     def identity(self, plan: Sequence[int]) -> tuple[int, ...]:
-        return tuple(plan[: len(self.instance.tasks)])
+        return tuple(plan[: self.network.task_count])
 
     def repair(self, plan: list[int]) -> None:
-        restaff(plan, self.instance)
+        restaff(plan, self.network)
 
-    def aligned(self, plan: Plan, start: Plan) -> Plan:
+    def aligned(self, plan: Lists, start: Lists) -> Lists:
         workers = self.encoding.encode(plan)
         for task, before in enumerate(start.workers.tolist()):
             now = workers[task]
-            if now != before and np.array_equal(*self.instance.mean_times[[now, before]]):
+            if now != before and np.array_equal(*self.network.mean_times[[now, before]]):
                 other = workers.index(before)
                 workers[task], workers[other] = before, now
-        aligned: Plan = self.encoding.decode(workers)
+        aligned: Lists = self.encoding.decode(workers)
         return aligned
 
     def all_plans(self, pruning: Pruning | None = None) -> Iterator[Ints]:
         estimator = self.exact if self.exact and self._has_formula else self._smooth()
-        return all_assignments(self.instance, estimator.values, pruning)
+        return all_assignments(self.network, estimator.values, pruning)
 
     def choices(self) -> Ints:
-        workers, tasks = self.instance.able.shape
-        able = np.sort(self.instance.able.sum(axis=0))
+        workers, tasks = self.network.able.shape
+        able = np.sort(self.network.able.sum(axis=0))
         return np.asarray(np.minimum(able, workers - np.arange(tasks)))
 
     def _prepare(self) -> None:
-        instance = self.instance
-        self.exact = exact_estimator(instance.graph, instance.distribution, self.objective)
-        self.is_exact, self.needs_repair = bool(self.exact), bool(instance.impossible_pairs)
-        self.relaxation = Relaxation(instance, self.objective, self.exact, self.seed)
+        network = self.network
+        self.exact = exact_estimator(network.graph, network.distribution, self.objective)
+        self.is_exact, self.needs_repair = bool(self.exact), network.has_impossible_pairs
+        self.relaxation = Relaxation(network, self.objective, self.exact, self.seed)
         self.bound = RelaxedBound(self.relaxation, self.is_exact)
 
     def _forget(self) -> None:
@@ -85,17 +84,17 @@ class AssignmentProblem(Problem):
         self._slopes: dict[bytes, tuple[Floats, Floats]] = {}
 
     def _keys(self, plans: Ints) -> list[bytes]:
-        return [means.tobytes() for means in self.instance.means(plans)]
+        return [means.tobytes() for means in self.means(plans)]
 
     def _makespans(self, plans: Ints) -> Reals:
-        return Sample(self.instance.graph, self.sample).makespans(self.instance.means(plans))
+        return Sample(self.network.graph, self.sample).makespans(self.means(plans))
 
     def _exact(self, plans: Ints) -> Floats:
         assert self.exact
-        return self.exact.values(self.instance.means(plans))
+        return self.exact.values(self.means(plans))
 
     def _smooth(self) -> Sample | FixedTimes:
         """An estimator that can look ahead. With fixed times, more scenarios mean less softness."""
-        if self.instance.distribution.family == "fixed":
-            return FixedTimes(self.instance.graph, softness=8 / self.sample.count**0.5)
-        return Sample(self.instance.graph, self.sample, self.objective)
+        if self.network.is_deterministic:
+            return FixedTimes(self.network.graph, softness=8 / self.sample.count**0.5)
+        return Sample(self.network.graph, self.sample, self.objective)

@@ -17,8 +17,8 @@ from prtap_deap.evaluation.objectives import Objective
 from prtap_deap.evaluation.sample import Sample
 from prtap_deap.evaluation.scenarios import Drawn, affordable
 from prtap_deap.evaluation.seeds import Purpose, derive
-from prtap_deap.model import Instance
 from prtap_deap.model.arrays import Floats, Ints
+from prtap_deap.model.network import Network
 from prtap_deap.problems.assignment.auction import PRECISION, Assigner, linear_costs
 
 _SCENARIOS = {0: 1024, 8: 4096, 24: 16384, 48: 32768}  # by the step at which the sample grows
@@ -38,19 +38,19 @@ class Relaxation:
     """
 
     def __init__(
-        self, instance: Instance, objective: Objective, exact: Estimator | None, seed: int
+        self, network: Network, objective: Objective, exact: Estimator | None, seed: int
     ) -> None:
-        self.instance, self.objective, self._exact, self._seed = instance, objective, exact, seed
-        self.assigner = Assigner(len(instance.tasks), len(instance.workers))
+        self.network, self.objective, self._exact, self._seed = network, objective, exact, seed
+        self.assigner = Assigner(network.task_count, network.worker_count)
         self.answers: deque[Ints] = deque(maxlen=16)
         self.gradients: deque[Floats] = deque(maxlen=16)
-        self.floor, self.tightest = 0.0, np.zeros(len(instance.tasks))
+        self.floor, self.tightest = 0.0, np.zeros(network.task_count)
         self._steps, self._converged, self._average = 0, False, self.tightest
         self._sample: Sample | None = None
 
     @cached_property
     def point(self) -> Floats:
-        return np.asarray(np.mean(self.instance.mean_times, axis=0, where=self.instance.able))
+        return np.asarray(np.mean(self.network.mean_times, axis=0, where=self.network.able))
 
     def refine(self, clock: Clock) -> None:
         while not self._converged and not (self.answers and clock.expired):
@@ -60,7 +60,7 @@ class Relaxation:
         self, plane: Floats, clock: Clock, precision: float = PRECISION
     ) -> tuple[Ints, float]:
         """The best assignment on a plane, and a value that no assignment is below."""
-        costs = linear_costs(self.instance.mean_times.T, plane)
+        costs = linear_costs(self.network.mean_times.T, plane)
         plan = self.assigner.solve(costs, clock, precision)
         return plan, self.assigner.floor(costs, plan)
 
@@ -75,7 +75,9 @@ class Relaxation:
         height = gradient @ self.point
         if not self._steps and floor > 0:  # average workers are too slow, but in proportion
             self.point = self.point * (floor / height)
-        self.point = _towards(self.point, self.instance.means(answer), stride)
+        self.point = _towards(
+            self.point, self.network.durations(answer[: self.network.task_count]), stride
+        )
         self.answers.append(answer)
         self.gradients.append(gradient)
         self._steps += 1
@@ -83,7 +85,9 @@ class Relaxation:
         if is_close or self._steps == _MOST_STEPS:
             self._converged, self._sample = True, None
             if self._exact:  # if the best fractional plan is a whole one, this closes the gap
-                plane = self._exact.gradient(self.instance.means(answer))
+                plane = self._exact.gradient(
+                    self.network.durations(answer[: self.network.task_count])
+                )
                 self._note(plane, self.cheapest(plane, clock)[1])
 
     def _note(self, plane: Floats, floor: float) -> None:
@@ -93,21 +97,21 @@ class Relaxation:
     def _estimator(self) -> Estimator:
         """Where times vary little, the first steps would leap from kink to kink unless softened."""
         if (softness := (self._steps + 1) ** -0.8) > 1.3 * self._spread:
-            return FixedTimes(self.instance.graph, softness)
+            return FixedTimes(self.network.graph, softness)
         if self._exact:
             return self._exact
         wanted = max(count for step, count in _SCENARIOS.items() if step <= self._steps)
-        count = affordable(self.instance, wanted)
+        count = affordable(self.network, wanted)
         if self._sample is None or self._sample.count != count:
             seed = derive(self._seed, Purpose.RELAXATION, self._steps)
-            scenarios = Drawn(self.instance, count, seed)
-            self._sample = Sample(self.instance.graph, scenarios, self.objective)
+            scenarios = Drawn(self.network, count, seed)
+            self._sample = Sample(self.network.graph, scenarios, self.objective)
         return self._sample
 
     @cached_property
     def _spread(self) -> float:
         shape = 1, len(self.point), 128
-        return float(self.instance.distribution.draw(np.random.default_rng(0), shape).std())
+        return float(self.network.distribution.draw(np.random.default_rng(0), shape).std())
 
 
 def _towards(origin: Floats, target: Floats, share: float) -> Floats:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from prtap_deap.model import Instance
 from prtap_deap.model.arrays import Flags, Floats, Ints
+from prtap_deap.model.network import Network
 
 
 class Job(NamedTuple):
@@ -26,12 +26,12 @@ class Job(NamedTuple):
     able: Ints  # each task's workers, the fastest first
 
 
-def job_of(instance: Instance) -> Job:
-    times = instance.mean_times.T
-    graph = instance.graph
-    table = np.ascontiguousarray(np.column_stack([times, instance.least_times]))
+def job_of(network: Network) -> Job:
+    times = network.mean_times.T
+    graph = network.graph
+    table = np.ascontiguousarray(np.column_stack([times, network.least_times]))
     by_speed = np.argsort(times, axis=1, kind="stable")
     counts = np.isfinite(times).sum(axis=1)
     able = by_speed[np.arange(times.shape[1]) < counts[:, None]]
-    links = *graph.forward, graph.backward.first, graph.backward.waits
-    return Job(table, instance.needs_worker, *links, np.append(0, counts.cumsum()), able)
+    links = *graph.forward, graph.backward.first, graph.backward.predecessors
+    return Job(table, network.needs_worker, *links, np.append(0, counts.cumsum()), able)

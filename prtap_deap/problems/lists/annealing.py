@@ -56,7 +56,7 @@ class Annealing:
                 _NOISE * self._unit,
                 low,
                 high,
-                problem.instance.distribution.is_independent,
+                problem.network.distribution.is_independent,
             )
             makespans = np.empty(count, np.float32)
             reinsert(problem.job, plan, pool, makespans, passes, conditions, self._state)

@@ -14,19 +14,19 @@ _FACTORS = 2**18  # for each step of the relaxation
 
 class ListsBound(CrewBound):
     def _tighten(self, clock: Clock, shares: Floats | None) -> None:
-        instance, distribution = self._instance, self._instance.distribution
+        network, distribution = self._network, self._network.distribution
         is_fixed = distribution.family == "fixed"
         if self._is_exact:
-            exact = exact_estimator(instance.graph, distribution, self._objective)
-            self.raise_to(exact.values(instance.least_times[None])[0] if exact else 0)
+            exact = exact_estimator(network.graph, distribution, self._objective)
+            self.raise_to(exact.values(network.least_times[None])[0] if exact else 0)
         if is_fixed and shares is not None:
             return  # the linear program has said it all
-        if self._is_exact and not is_fixed and distribution.cases is None:
+        if self._is_exact and not is_fixed and distribution.all_scenarios is None:
             return  # an exact value deserves an exact bound
-        count = 1 if is_fixed else min(2048, max(128, _FACTORS // len(instance.tasks)))
-        scenarios = fresh(instance, count, derive(self._seed, Purpose.RELAXATION))
-        self._relaxation = Relaxation(instance, self._objective)
-        if instance.able.size <= _MOST_PAIRS:
+        count = 1 if is_fixed else min(2048, max(128, _FACTORS // network.task_count))
+        scenarios = fresh(network, count, derive(self._seed, Purpose.RELAXATION))
+        self._relaxation = Relaxation(network, self._objective)
+        if network.able.size <= _MOST_PAIRS:
             self._relaxation.improve(scenarios, clock, shares)
         if is_fixed:
             self.raise_to(self._on(scenarios) * (1 - 1e-9))

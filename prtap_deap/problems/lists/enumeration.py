@@ -38,7 +38,7 @@ def most_places(graph: Graph, able: Flags) -> Ints:
     places, ancestors = able.sum(axis=0), [0] * len(graph)
     can_do = [0] * len(able)  # bit sets of the tasks so far
     for task in graph.order:
-        for earlier in graph.essential[task]:
+        for earlier in graph.reduced_predecessors[task]:
             ancestors[task] |= ancestors[earlier] | 1 << earlier
         rivals = 0
         for worker in np.flatnonzero(able[:, task]).tolist():

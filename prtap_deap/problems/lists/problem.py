@@ -16,8 +16,7 @@ from prtap_deap.evaluation.scenarios import Drawn, by_task
 from prtap_deap.evaluation.seeds import Purpose, derive
 from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Floats, Ints, Reals, Singles
-from prtap_deap.model.plan import Plan
-from prtap_deap.model.queue import Queue
+from prtap_deap.model.plans import Lists, Queue
 from prtap_deap.problems.crew.job import Job, job_of
 from prtap_deap.problems.crew.simple_queue import is_queue_worth_trying, simple_queue
 from prtap_deap.problems.lists import networks
@@ -42,22 +41,22 @@ class ListsProblem(Problem):
 
     @cached_property
     def job(self) -> Job:
-        return job_of(self.instance)
+        return job_of(self.network)
 
     @cached_property
     def width(self) -> float:
         """About how many tasks run side by side, and so share the blame for the makespan."""
-        times = self.instance.least_times
-        longest = longest_paths(self.instance.graph, times)[0][-1]
-        return float(np.clip(times.sum() / (longest or 1), 1, len(self.instance.workers)))
+        times = self.network.least_times
+        longest = longest_paths(self.network.graph, times)[0][-1]
+        return float(np.clip(times.sum() / (longest or 1), 1, self.network.worker_count))
 
     @cached_property
     def pool(self) -> Singles:
         """Factors for the local search to draw from, a row for each task."""
         count = self._within(_POOL_SCENARIOS, least=1024)
-        drawn = Drawn(self.instance, count, derive(self.seed, Purpose.MOVES))
+        drawn = Drawn(self.network, count, derive(self.seed, Purpose.MOVES))
         pool = np.hstack(drawn.over_chunks(lambda factors, _: by_task(factors), 1))
-        if self.instance.distribution.is_independent:  # takes out most of the pool's own error
+        if self.network.distribution.is_independent:  # takes out most of the pool's own error
             pool /= np.maximum(pool.mean(axis=1, keepdims=True), 1e-9)
         return np.ascontiguousarray(pool)
 
@@ -72,7 +71,7 @@ class ListsProblem(Problem):
 
     def _within(self, scenarios: int, least: int) -> int:
         factors = min(_MOST_FACTORS, _FACTORS_A_SECOND * self.seconds)
-        return max(least, min(scenarios, int(factors / len(self.instance.tasks)) // LANES * LANES))
+        return max(least, min(scenarios, int(factors / self.network.task_count) // LANES * LANES))
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in super().__getstate__().items() if key != "pool"}
@@ -84,52 +83,52 @@ class ListsProblem(Problem):
         if not is_legal(self.job, plan):
             plan[:] = repaired(self.job, plan)
 
-    def baseline(self) -> Plan | None:
+    def baseline(self) -> Lists | None:
         return self.encoding.decode(heft(self.job)) if self.job.needs_worker.any() else None
 
     def rival(self, clock: Clock) -> Queue:
-        return simple_queue(self.instance, self.objective, self.seed, clock)
+        return simple_queue(self.network, self.objective, self.seed, clock)
 
-    def aligned(self, plan: Plan, start: Plan) -> Plan:
+    def aligned(self, plan: Lists, start: Lists) -> Lists:
         crew = len(plan.lists)
         shared = np.zeros((crew + 1, crew + 1))
         np.add.at(shared, (start.workers, plan.workers), 1)
         equals = defaultdict(list)
-        for worker, times in enumerate(self.instance.mean_times):
+        for worker, times in enumerate(self.network.mean_times):
             equals[times.tobytes()].append(worker)
         lists = list(plan.lists)
         for group in equals.values():
             matched = linear_sum_assignment(shared[np.ix_(group, group)], maximize=True)[1]
             for worker, k in zip(group, matched, strict=True):
                 lists[worker] = plan.lists[group[k]]
-        return Plan(tuple(lists), plan.unstaffed)
+        return Lists(tuple(lists), plan.unstaffed)
 
     def all_plans(self, pruning: Pruning | None = None) -> Iterator[Ints]:
         return all_lists(self.job, self.score, pruning)
 
     def choices(self) -> Ints:
-        return most_places(self.instance.graph, self.instance.able)
+        return most_places(self.network.graph, self.network.able)
 
     def _prepare(self) -> None:
         for name in ("pool", "spread"):
             vars(self).pop(name, None)
-        family, is_small = self.instance.distribution.family, len(self.instance.tasks) <= _SMALL
+        family, is_small = self.network.distribution.family, self.network.task_count <= _SMALL
         has_formula = family == "exponential" and isinstance(self.objective, Mean)
-        is_whole = self.instance.distribution.cases is not None
+        is_whole = self.network.distribution.all_scenarios is not None
         self.is_exact = family == "fixed" or is_whole or (has_formula and is_small)
-        self.has_rival = is_queue_worth_trying(self.instance)
-        self.bound = ListsBound(self.instance, self.objective, self.seed, self.is_exact)
+        self.has_rival = is_queue_worth_trying(self.network)
+        self.bound = ListsBound(self.network, self.objective, self.seed, self.is_exact)
 
     def _keys(self, plans: Ints) -> list[bytes]:
         return [self._canonical(plan).tobytes() for plan in plans]
 
     def _canonical(self, plan: Ints) -> Ints:
         """Markers are all alike, and it does not matter where a task that needs nobody stands."""
-        genes = np.minimum(plan, len(self.instance.tasks))
-        return np.asarray(genes[np.append(self.instance.needs_worker, True)[genes]])
+        genes = np.minimum(plan, self.network.task_count)
+        return np.asarray(genes[np.append(self.network.needs_worker, True)[genes]])
 
     def _exact(self, plans: Ints) -> Floats:
-        is_fixed = self.instance.distribution.family == "fixed"
+        is_fixed = self.network.is_deterministic
         values = networks.fixed_values if is_fixed else networks.exponential_values
         return values(self._networks(plans))
 

@@ -16,8 +16,8 @@ from prtap_deap.evaluation.kernels import LANES
 from prtap_deap.evaluation.objectives import Objective
 from prtap_deap.evaluation.sample import Sample
 from prtap_deap.evaluation.scenarios import Scenarios, by_task
-from prtap_deap.model import Instance
 from prtap_deap.model.arrays import Floats, Reals
+from prtap_deap.model.network import Network
 
 _STEPS = 100
 _SOFTNESS = 0.02  # of the makespan
@@ -35,16 +35,16 @@ class _Weighed(NamedTuple):
 
 
 class Relaxation:
-    def __init__(self, instance: Instance, objective: Objective) -> None:
-        self._instance, self._objective = instance, objective
-        self._times = np.where(instance.able, instance.mean_times, 0)
-        self._nobody = np.where(instance.needs_worker, 0, instance.least_times)
-        fastest = instance.able & (instance.mean_times == instance.least_times)
+    def __init__(self, network: Network, objective: Objective) -> None:
+        self._network, self._objective = network, objective
+        self._times = np.where(network.able, network.mean_times, 0)
+        self._nobody = np.where(network.needs_worker, 0, network.least_times)
+        fastest = network.able & (network.mean_times == network.least_times)
         self.split = Split(self._times * fastest / np.maximum(fastest.sum(axis=0), 1), 0.0)
 
     def improve(self, scenarios: Scenarios, clock: Clock, shares: Floats | None) -> None:
         """Take exponentiated gradient steps, and keep the split with the highest bound."""
-        able, least = self._instance.able, self._instance.least_times
+        able, least = self._network.able, self._network.least_times
         start = self._weigh(self.split, scenarios)
         highest, softness = start.bound, _SOFTNESS * start.value
         logits = np.where(able, -4 * self._times / np.where(least > 0, least, 1), -1e9)
@@ -72,9 +72,9 @@ class Relaxation:
         return self._weigh(self.split, scenarios).bound
 
     def _weigh(self, split: Split, scenarios: Scenarios) -> _Weighed:
-        instance, count = self._instance, scenarios.count
+        network, count = self._network, scenarios.count
         means, times = split.times.sum(axis=0) + self._nobody, split.times.astype(scenarios.dtype)
-        ends = Sample(instance.graph, scenarios).makespans(means[None])
+        ends = Sample(network.graph, scenarios).makespans(means[None])
         if split.softness:
             loads = scenarios.over_chunks(lambda factors, _: times @ by_task(factors), 3)
             ends = np.vstack([ends, np.hstack(loads)[:, :count]])
@@ -86,12 +86,12 @@ class Relaxation:
 
         def prices(factors: Reals, lanes: slice) -> Floats:
             on_path = kernels.critical_factors(
-                *instance.graph.forward, row, factors, weights[0, lanes]
+                *network.graph.forward, row, factors, weights[0, lanes]
             )
             return np.vstack([on_path, weights[1:, lanes] @ by_task(factors).T])
 
         totals = np.sum(scenarios.over_chunks(prices, 6), axis=0)
         costs = self._times * (totals[0] + (totals[1:] if split.softness else 0))
-        cheapest = costs.min(axis=0, where=instance.able, initial=np.inf)[instance.needs_worker]
+        cheapest = costs.min(axis=0, where=network.able, initial=np.inf)[network.needs_worker]
         value = self._objective.fitness(ends.max(axis=0)[None])[0]
         return _Weighed(float(value), costs, float(cheapest.sum() + self._nobody @ totals[0]))

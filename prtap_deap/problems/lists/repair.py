@@ -4,7 +4,7 @@ import numpy as np
 
 from prtap_deap.evaluation.compiled import inner, kernel
 from prtap_deap.model.arrays import Floats, Ints
-from prtap_deap.model.encoding import Permutation
+from prtap_deap.model.plans import Permutation
 from prtap_deap.problems.crew.job import Job
 from prtap_deap.problems.lists.chains import Chains, chains_of, remove
 from prtap_deap.problems.lists.networks import networks_of

@@ -9,8 +9,8 @@ import numpy as np
 
 from prtap_deap.evaluation.fixed import finishes
 from prtap_deap.model.arrays import Floats, Ints
-from prtap_deap.model.encoding import Lists, Permutation
-from prtap_deap.model.graph import Links
+from prtap_deap.model.graph import FlatGraph
+from prtap_deap.model.plans import Permutation
 from prtap_deap.problems.crew.job import Job
 from prtap_deap.problems.lists.networks import networks_of
 
@@ -34,10 +34,11 @@ def schedule_of(job: Job, permutation: Permutation) -> Schedule:
     return Schedule(workers_of(job, permutation), order)
 
 
-def network_of(job: Job, permutation: Permutation) -> tuple[Links, Floats]:
+def network_of(job: Job, permutation: Permutation) -> tuple[FlatGraph, Floats]:
     order, first, waits, means, _ = networks_of(job, np.array([permutation], dtype=np.int64))
-    return Links(order[0], first[0], waits[0]), means[0]
+    return FlatGraph(order[0], first[0], waits[0]), means[0]
 
 
 def workers_of(job: Job, permutation: Permutation) -> Ints:
-    return Lists(len(job.times), job.times.shape[1] - 1).workers_of(np.asarray(permutation))
+    genes = np.asarray(permutation)
+    return np.cumsum(genes >= len(job.times), dtype=np.int64)[np.argsort(genes)[: len(job.times)]]

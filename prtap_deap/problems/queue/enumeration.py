@@ -6,9 +6,9 @@ from itertools import islice, permutations, product
 
 import numpy as np
 
-from prtap_deap.model import Instance
 from prtap_deap.model.arrays import Ints
-from prtap_deap.model.queue import Queue
+from prtap_deap.model.network import Network
+from prtap_deap.model.plans import Queue, QueueEncoding
 from prtap_deap.problems.pruning import Pruning
 
 _BATCH = 256
@@ -16,26 +16,27 @@ _MOST_IN_A_PROOF = 2000  # or about a second's worth
 _MOST_COUNTED = 19  # workers; with more, the count overflows, and is out of reach anyway
 
 
-def queue_choices(instance: Instance) -> Ints:
+def queue_choices(network: Network) -> Ints:
     """For each task, its places in the order times its ways to rank some of its workers."""
-    able = instance.able.sum(axis=0)[instance.needs_worker].clip(max=_MOST_COUNTED).tolist()
+    able = network.able.sum(axis=0)[network.needs_worker].clip(max=_MOST_COUNTED).tolist()
     rankings = [sum(math.perm(count, k + 1) for k in range(count)) for count in able]
     return np.array([*rankings, *range(1, len(able) + 1)])
 
 
-def all_queues(instance: Instance, pruning: Pruning | None) -> Iterator[Ints]:
+def all_queues(network: Network, pruning: Pruning | None) -> Iterator[Ints]:
     """In batches. A part of a queue bounds nothing, so a proof must try them all."""
-    if pruning and math.prod(queue_choices(instance).tolist()) > _MOST_IN_A_PROOF:
+    if pruning and math.prod(queue_choices(network).tolist()) > _MOST_IN_A_PROOF:
         pruning.is_complete = False
         return
-    rankings = [_rankings(np.flatnonzero(able).tolist()) for able in instance.able.T]
+    encoding = QueueEncoding(network)
+    rankings = [_rankings(np.flatnonzero(able).tolist()) for able in network.able.T]
     queues = (
         Queue(order, choices)
-        for order in permutations(np.flatnonzero(instance.needs_worker).tolist())
+        for order in permutations(np.flatnonzero(network.needs_worker).tolist())
         for choices in product(*rankings)
     )
     while (batch := list(islice(queues, _BATCH))) and not (pruning and pruning.gives_up()):
-        yield np.array([instance.encoding.encode(queue) for queue in batch])
+        yield np.array([encoding.encode(queue) for queue in batch])
 
 
 def _rankings(workers: list[int]) -> list[tuple[int, ...]]:

@@ -19,7 +19,7 @@ from prtap_deap.evaluation.kernels import LANES
 from prtap_deap.evaluation.queues import by_scenario, queue_of, rules_of
 from prtap_deap.evaluation.scenarios import Drawn
 from prtap_deap.model.arrays import Floats, Ints, Singles
-from prtap_deap.model.queue import Queue
+from prtap_deap.model.plans import Queue
 from prtap_deap.problems.queue.problem import QueueProblem
 from prtap_deap.problems.queue.tidy import in_order_of_work
 
@@ -42,7 +42,7 @@ class Evolution:
     def __init__(self, problem: QueueProblem, queue: Queue, steps: int) -> None:
         self._problem, self._queue, self._steps = problem, queue, steps
         self._rng = np.random.Generator(np.random.SFC64(random.getrandbits(64)))
-        self._is_fixed = problem.instance.distribution.family == "fixed"
+        self._is_fixed = problem.network.is_deterministic
 
     def run(self, clock: Clock) -> Queue:
         """Cool by the steps that are done, or by the clock if that runs out sooner."""
@@ -69,22 +69,22 @@ class Evolution:
         rules = rules._replace(order=self._orders(vector[None])[0])
         _choose(pairs, vector[len(rules.order) :], rules)
         seed = int(self._rng.integers(2**63))
-        scenarios = None if self._is_fixed else Drawn(self._problem.instance, LANES, seed)
+        scenarios = None if self._is_fixed else Drawn(self._problem.network, LANES, seed)
         return in_order_of_work(queue_of(rules), self._problem, scenarios)
 
     def _first_vector(self) -> tuple[Rules, Singles]:
         """The pairs that have scores, and a vector that stands for the queue."""
-        instance, queue = self._problem.instance, self._queue
-        keys = np.arange(len(queue.order)) / len(instance.workers)
+        network, queue = self._problem.network, self._queue
+        keys = np.arange(len(queue.order)) / network.worker_count
         if self._keeps_workers():
-            return rules_of(queue, instance), keys.astype(np.float32)
-        able = [np.flatnonzero(column).tolist() for column in instance.able.T]
+            return rules_of(queue, network), keys.astype(np.float32)
+        able = [np.flatnonzero(column).tolist() for column in network.able.T]
         rankings = [
             dict.fromkeys([*own, *each]) for own, each in zip(queue.choices, able, strict=True)
         ]
-        pairs = rules_of(Queue(queue.order, tuple(map(tuple, rankings))), instance)
+        pairs = rules_of(Queue(queue.order, tuple(map(tuple, rankings))), network)
         task = np.repeat(np.arange(len(able)), pairs.stop - pairs.first)
-        slowness = np.log((pairs.times + 1e-9) / (instance.least_times[task] + 1e-9))
+        slowness = np.log((pairs.times + 1e-9) / (network.least_times[task] + 1e-9))
         place = np.arange(len(task)) - pairs.first[task]
         is_chosen = place < np.array([len(workers) for workers in queue.choices])[task]
         # Scores fall with the time, and are zero where that best parts the chosen from the rest.
@@ -96,9 +96,9 @@ class Evolution:
 
     def _keeps_workers(self) -> bool:
         """Among equal people it is mostly the order that matters, and scores only add noise."""
-        instance = self._problem.instance
-        is_large = instance.able.sum() > _MOST_EQUAL_PAIRS
-        return instance.has_equal_workers and bool(is_large or self._rng.random() < 0.5)
+        network = self._problem.network
+        is_large = network.able.sum() > _MOST_EQUAL_PAIRS
+        return network.has_equal_workers and bool(is_large or self._rng.random() < 0.5)
 
     def _orders(self, vectors: Singles) -> Ints:
         order = np.array(self._queue.order)
@@ -106,10 +106,10 @@ class Evolution:
 
     def _play(self, pairs: Rules, rules: Rules, trials: Singles) -> Floats:
         """The makespans, with a row for each trial. Opposite trials share their scenarios."""
-        instance, orders = self._problem.instance, self._orders(trials)
-        shape = 1, len(instance.tasks), _PAIRS * (1 if self._is_fixed else _SCENARIOS)
-        factors = by_scenario(instance.distribution.draw(self._rng, shape))
-        factors = factors.reshape(_PAIRS, -1, len(instance.tasks))
+        network, orders = self._problem.network, self._orders(trials)
+        shape = 1, network.task_count, _PAIRS * (1 if self._is_fixed else _SCENARIOS)
+        factors = by_scenario(network.distribution.draw(self._rng, shape))
+        factors = factors.reshape(_PAIRS, -1, network.task_count)
         scores = np.ascontiguousarray(trials[:, orders.shape[1] :])
         return _play_trials(self._problem.routing, pairs, rules, orders, scores, factors)
 

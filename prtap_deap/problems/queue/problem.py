@@ -10,9 +10,7 @@ from prtap_deap.evaluation.handout import Routing, Rules
 from prtap_deap.evaluation.queues import FEWEST_SCENARIOS, makespans_of, routing_of, rules_of
 from prtap_deap.evaluation.scenarios import Scenarios
 from prtap_deap.model.arrays import Floats, Ints, Reals
-from prtap_deap.model.encoding import Permutation
-from prtap_deap.model.plan import Plan
-from prtap_deap.model.queue import Queue
+from prtap_deap.model.plans import Lists, ListsEncoding, Permutation, Queue
 from prtap_deap.problems.crew.bound import CrewBound
 from prtap_deap.problems.crew.job import job_of
 from prtap_deap.problems.crew.simple_queue import simple_queue
@@ -34,15 +32,15 @@ class QueueProblem(Problem):
 
     @cached_property
     def routing(self) -> Routing:
-        return routing_of(self.instance)
+        return routing_of(self.network)
 
     def rules(self, plan: Permutation) -> Rules:
-        return rules_of(self.encoding.decode(plan), self.instance)
+        return rules_of(self.encoding.decode(plan), self.network)
 
     def affordable(self, scenarios: int) -> int:
         """Here the local search does the work, and fitness only compares its outcomes."""
         factors = min(_MOST_FACTORS, _FACTORS_A_SECOND * self.seconds)
-        return min(scenarios, max(2 * FEWEST_SCENARIOS, int(factors / len(self.instance.tasks))))
+        return min(scenarios, max(2 * FEWEST_SCENARIOS, int(factors / self.network.task_count)))
 
     def identity(self, plan: Sequence[int]) -> tuple[int, ...]:
         return tuple(self._canonical(plan).tolist())
@@ -53,30 +51,30 @@ class QueueProblem(Problem):
     def baseline(self) -> Queue:
         return self._simple_queue
 
-    def rival(self, clock: Clock) -> Plan:
+    def rival(self, clock: Clock) -> Lists:
         """The HEFT lists. They can keep a worker waiting for a task, which no queue can."""
-        encoding = self.instance.with_policy("lists").encoding
-        lists: Plan = encoding.decode(heft(job_of(self.instance)))
+        encoding = ListsEncoding(self.network)
+        lists: Lists = encoding.decode(heft(job_of(self.network)))
         return lists
 
     def aligned(self, plan: Queue, start: Queue) -> Queue:
         return plan  # a queue gives nobody a task of their own
 
     def all_plans(self, pruning: Pruning | None = None) -> Iterator[Ints]:
-        return all_queues(self.instance, pruning)
+        return all_queues(self.network, pruning)
 
     def choices(self) -> Ints:
-        return queue_choices(self.instance)
+        return queue_choices(self.network)
 
     @cached_property
     def _simple_queue(self) -> Queue:
-        return simple_queue(self.instance, self.objective, self.seed, self.clock.share(0.2))
+        return simple_queue(self.network, self.objective, self.seed, self.clock.share(0.2))
 
     def _prepare(self) -> None:
         vars(self).pop("_simple_queue", None)
-        distribution = self.instance.distribution
-        self.is_exact = distribution.family == "fixed" or distribution.cases is not None
-        self.bound = CrewBound(self.instance, self.objective, self.seed, self.is_exact)
+        distribution = self.network.distribution
+        self.is_exact = distribution.family == "fixed" or distribution.all_scenarios is not None
+        self.bound = CrewBound(self.network, self.objective, self.seed, self.is_exact)
 
     def _keys(self, plans: Ints) -> list[bytes]:
         return [self._canonical(plan).tobytes() for plan in plans]

@@ -4,7 +4,7 @@ import numpy as np
 
 from prtap_deap.evaluation.queues import history_of, rules_of
 from prtap_deap.evaluation.scenarios import Scenarios
-from prtap_deap.model.queue import Queue
+from prtap_deap.model.plans import Queue
 from prtap_deap.problems.queue.problem import QueueProblem
 
 _MOST_TASKS = 1000  # the work is quadratic, and nobody reads a longer table
@@ -15,13 +15,15 @@ def in_order_of_work(queue: Queue, problem: QueueProblem, scenarios: Scenarios |
 
     A search leaves all the others in any order, which would puzzle whoever reads the queue.
     """
-    instance, order = problem.instance, np.array(queue.order)
+    network, order = problem.network, np.array(queue.order)
     if len(order) > _MOST_TASKS:
         return queue
-    start, finish, _, _ = history_of(problem.routing, rules_of(queue, instance), scenarios)
-    ready = np.array([finish[instance.graph.essential[j]].max(axis=0, initial=0) for j in order])
+    start, finish, _, _ = history_of(problem.routing, rules_of(queue, network), scenarios)
+    ready = np.array(
+        [finish[network.graph.reduced_predecessors[j]].max(axis=0, initial=0) for j in order]
+    )
     start = start[order]
-    may_take = np.zeros((len(order), len(instance.workers)), dtype=bool)
+    may_take = np.zeros((len(order), network.worker_count), dtype=bool)
     for rank, task in enumerate(queue.order):
         may_take[rank, list(queue.choices[task])] = True
     # A task goes no later than any rival that it outranks, and the sort keeps the order of ties.

@@ -15,6 +15,7 @@ from prtap_deap.io.sheets.words import (
 )
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.model.errors import quoted
+from prtap_deap.model.project import Note
 
 NO_DURATIONS = {"other", "dates", "results", "progress", "lag", "delay", "sd", "count", "id"}
 
@@ -54,7 +55,8 @@ def lone_numbers(layout: Layout) -> None:
     is_a_name = bool(words(numeric[0].heading)) and not meanings(numeric[0].heading)
     if layout.names_nobody or not (is_a_name and layout.is_english):
         layout.give(numeric, Role.DURATION, "no other column could be the duration")
-        layout.notes.append(f"read the column {numeric[0].title!r} as the duration")
+        text = f"read the column {numeric[0].title!r} as the duration"
+        layout.notes.append(Note("guessed-duration", text))
     elif not (layout.options.tasks_per_worker or layout.options.crew):
         cause = "this could be the duration, or one person's times"
         raise ambiguity(numeric[0], cause, [Role.DURATION, Role.WORKER])

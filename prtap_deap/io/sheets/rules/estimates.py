@@ -11,6 +11,7 @@ from prtap_deap.io.sheets.rules.durations import NO_DURATIONS, headed_durations
 from prtap_deap.io.sheets.words import ESTIMATES, meanings, words
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.model.errors import quoted
+from prtap_deap.model.project import Note
 
 _MOST_CANDIDATES = 6
 
@@ -70,7 +71,8 @@ def by_content(layout: Layout) -> None:
     cannot_be_people = is_named or all(headed) or (layout.names_nobody and not any(headed))
     if is_alone and cannot_be_people:
         _give(layout, trio, "it is one of three columns that rise in every row")
-        layout.notes.append(f"read {titles} as three-point estimates")
+        text = f"read {titles} as three-point estimates"
+        layout.notes.append(Note("three-point-estimates", text))
     elif is_named or headed == [False, True, False]:
         cause = f"{titles} rise in every row, like three-point estimates"
         raise ambiguity(trio[0], cause, [Role.OPTIMISTIC, Role.WORKER, Role.IGNORE])

@@ -13,6 +13,7 @@ from prtap_deap.io.sheets.rules.names import could_be_a_key
 from prtap_deap.io.sheets.table import KEY_COLUMNS
 from prtap_deap.io.sheets.words import ESTIMATES, LINKS, is_blank, meanings, names_links, words
 from prtap_deap.io.tables.grid import Column
+from prtap_deap.model.project import Note
 
 NO_LINKS = {"duration", "time", "effort", "other", "count", "level", "type", "resource", "lag"}
 NO_LINKS |= {"results", "initials", "progress", "period", "dates", "owner", "milestone", "wbs"}
@@ -151,7 +152,7 @@ def _adopt(layout: Layout, column: Column, found: Fit) -> None:
         if has_others and not _repeats_known_links(layout, column, found):
             raise ambiguity(column, f"{reason}, so it may hold more links", [role, Role.IGNORE])
         reason += f", mostly in {'earlier' if role == Role.PREDECESSORS else 'later'} rows"
-        layout.notes.append(f"read the column {column.title!r} as {role}")
+        layout.notes.append(Note("guessed-links", f"read the column {column.title!r} as {role}"))
     layout.give(column, role, reason)
     _take(layout, column, found)
 

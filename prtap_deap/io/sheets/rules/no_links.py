@@ -10,6 +10,7 @@ from prtap_deap.io.sheets.words import LINKS, is_blank, meanings
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.model import InputError
 from prtap_deap.model.errors import quoted
+from prtap_deap.model.project import Note
 
 _OPEN_KINDS = (Kind.TEXT, Kind.NUMBER, Kind.TIME)
 
@@ -19,7 +20,8 @@ def no_links(layout: Layout) -> None:
     if layout.has_pairs or layout.of(*LINK_ROLES):
         return
     if arrows_of(layout):
-        layout.notes.append("read the tasks as arrows between numbered events")
+        text = "read the tasks as arrows between numbered events"
+        layout.notes.append(Note("arrow-diagram", text))
         return
     if not (layout.has_duration and table.header.is_present):
         headings = quoted(column.title[:40] for column in table.columns)
@@ -34,7 +36,7 @@ def no_links(layout: Layout) -> None:
         if is_open and _hints_at_links(column, names):
             cause = "this may hold links, but its cells do not name the tasks"
             raise ambiguity(column, cause, [Role.PREDECESSORS, Role.IGNORE])
-    layout.notes.append("no column holds links, so no task waits for another")
+    layout.notes.append(Note("no-links", "no column holds links, so no task waits for another"))
 
 
 def _hints_at_links(column: Column, names: set[str]) -> bool:
