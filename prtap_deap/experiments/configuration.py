@@ -11,6 +11,7 @@ from prtap_deap.engine.global_state import seeded
 from prtap_deap.engine.plugins import Plugin
 from prtap_deap.engine.toolbox import make_toolbox
 from prtap_deap.experiments.digest import digest
+from prtap_deap.experiments.released_digests import ReleasedDigests, released_digests
 from prtap_deap.model import Instance
 from prtap_deap.model.assignment import as_json, implied_policy
 from prtap_deap.model.errors import check_optional_time, raise_if, unknown
@@ -26,15 +27,13 @@ class Configuration:
     arguments: dict[str, Any]  # for `solve`, with code in place of import paths
     settings: dict[str, Any]  # the same for people to read, as JSON can hold it
     digest: str
-    first_digest: str  # as release 0.1.0 recorded it
+    released: ReleasedDigests
 
     def matches(self, recorded_digest: str, recorded_settings: dict[str, Any]) -> bool:
-        """The first digest misses some changes to the data, which the settings then show."""
-        if recorded_digest == self.first_digest:
-            return bool(
-                _data(recorded_settings.get("parameters")) == _data(self.settings["parameters"])
-            )
-        return recorded_digest == self.digest
+        """Return whether a record, of this release or an earlier one, is of this configuration."""
+        return recorded_digest == self.digest or self.released.matches(
+            recorded_digest, recorded_settings.get("parameters"), self.settings["parameters"]
+        )
 
 
 def configure(
@@ -73,18 +72,8 @@ def configure(
     complete = arguments | {"parameters": registry.defaults(strategy) | parameters}
     packages = _packages([strategy, *operators.values(), *parameters.values()])
     readable = json.loads(json.dumps(plugins.recordable(settings)), parse_constant=str)
-    return Configuration(
-        arguments, readable, digest(complete, packages), digest(complete, packages, 1)
-    )
-
-
-def _data(value: Any) -> Any:
-    """Settings without their import paths, which may change while the code stays the same."""
-    if isinstance(value, dict):
-        return {key: _data(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_data(item) for item in value]
-    return None if isinstance(value, str) and ":" in value else value
+    released = released_digests(complete, packages)
+    return Configuration(arguments, readable, digest(complete, packages), released)
 
 
 def _check_kinds(settings: Mapping[str, Any]) -> None:

@@ -223,6 +223,20 @@ def test_a_first_digest_is_not_trusted_against_the_recorded_settings():
 
     a, b = [4, 10, 1], [6, 50, 2]
     old, new = (configure(each, None, [PLANT]) for each in (walk(a, b, a), walk(b, b, a)))
-    assert old.first_digest == new.first_digest
-    assert old.matches(old.first_digest, old.settings)
-    assert not new.matches(old.first_digest, old.settings)
+    recorded = old.released.release_0_1
+    assert recorded == new.released.release_0_1
+    assert old.matches(recorded, old.settings)
+    assert not new.matches(recorded, old.settings)
+
+
+def test_a_released_digest_is_taken_before_the_next_plug_in_loads():
+    edit("mine.py", "from helping import pair", "import helping")
+    edit("mine.py", "= pair(", "= helping.pair(")
+    Path("other.py").write_text(
+        "import helping\nhelping.LOADED = True\nsearch = lambda toolbox: []"
+    )
+    recorded = configure(WALK, None, [PLANT]).released.release_0_2
+    walk = configure(WALK, None, [PLANT])
+    configure("other.py:search", None, [PLANT])
+    assert walk.matches(recorded, walk.settings)
+    assert not configure(WALK, None, [PLANT]).matches(recorded, walk.settings)
