@@ -1,19 +1,18 @@
-"""Lay a small graph out in rows, in Sugiyama's manner: rows, then lanes, then few crossings."""
+"""A layered (Sugiyama) layout for a small graph: put tasks in rows, then reduce crossings."""
 
 from collections import Counter
-from functools import reduce
-from itertools import pairwise
-from statistics import fmean
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from graphlib import TopologicalSorter
+from itertools import accumulate, combinations, pairwise
+from math import fsum
+from typing import NamedTuple
 
-import networkx as nx
 import numpy as np
-from scipy.optimize import isotonic_regression
 
-if TYPE_CHECKING:
-    DiGraph = nx.DiGraph[int]
+Link = tuple[int, int]  # a task and its successor
 
-_STARTS, _STRAIGHTENINGS = 16, 8
+_STARTS = 16  # random orders, of which the one that ends with the fewest crossings is kept
+_STRAIGHTENINGS = 8
 _MOST_STRETCH = 2  # a narrow graph spreads out, so that its links part
 _LANE = 0.12  # the room for a passing link, in boxes
 
@@ -25,12 +24,15 @@ class Slot(NamedTuple):
     row: int
 
 
-def rows_of(graph: "DiGraph", columns: int) -> dict[int, int]:
-    """Put each task in the first row below its predecessors that still has room."""
+Positions = dict[Slot, float]  # the middle of each slot, in boxes from the left edge
+
+
+def rows_of(predecessors: Mapping[int, Sequence[int]], columns: int) -> dict[int, int]:
+    """Return each task's row: the first below its predecessors that still has a free column."""
     rows: dict[int, int] = {}
     taken: Counter[int] = Counter()
-    for task in nx.topological_sort(graph):
-        row = max((rows[earlier] + 1 for earlier in graph.predecessors(task)), default=0)
+    for task in TopologicalSorter(predecessors).static_order():
+        row = max((rows[earlier] + 1 for earlier in predecessors[task]), default=0)
         while taken[row] == columns:
             row += 1
         rows[task] = row
@@ -38,58 +40,103 @@ def rows_of(graph: "DiGraph", columns: int) -> dict[int, int]:
     return rows
 
 
-def route(rows: dict[int, int], first: int, then: int) -> list[Slot]:
+def route(rows: Mapping[int, int], first: int, then: int) -> list[Slot]:
+    """Return the slots that a link passes, from one task's box to the other's."""
     return [*(Slot(first, row) for row in range(rows[first], rows[then])), Slot(then, rows[then])]
 
 
-def places(graph: "DiGraph", rows: dict[int, int], span: float) -> dict[Slot, float]:
-    """The middle of each slot, between 0 and the span. A box is 1 wide."""
-    slots: nx.Graph[Slot] = nx.Graph()
-    slots.add_nodes_from(Slot(*each) for each in rows.items())
-    for first, then in graph.edges:
-        nx.add_path(slots, route(rows, first, then))
-    layers = [[slot for slot in slots if slot.row == row] for row in sorted(set(rows.values()))]
+def positions(links: Iterable[Link], rows: Mapping[int, int], span: float) -> Positions:
+    """Place the slots side by side between 0 and `span`, so that few links cross."""
+    graph = _LayeredGraph(links, rows, span)
+    rng = np.random.default_rng(0)
+    starts = rng.normal(span / 2, 1, (_STARTS, len(graph.slots))).tolist()
+    x = min(map(graph.untangled, starts), key=graph.crossings)
+    for _ in range(_STRAIGHTENINGS):
+        graph.straighten(x)
+    return _spread(x, span)
 
-    def sweep(x: dict[Slot, float], *sides: int) -> dict[Slot, float]:
-        """Move every slot towards its neighbours in the row above (-1), below (1), or both."""
-        x = dict(x)
-        for layer in layers[:: -sides[0]]:
-            wish = {
-                slot: fmean([x[n] for n in slots[slot] if n.row - slot.row in sides] or [x[slot]])
-                for slot in layer
-            }
-            # Looking one way may change the order; looking both ways only straightens links.
-            order = sorted(layer, key=lambda s: (wish[s] if len(sides) == 1 else 0, x[s]))
-            is_box = [rows[slot.task] == slot.row for slot in order]
-            x.update(zip(order, _packed([wish[s] for s in order], is_box, span), strict=True))
+
+class _LayeredGraph:
+    """The slots, row by row, with their neighbours in the rows above and below."""
+
+    def __init__(self, links: Iterable[Link], rows: Mapping[int, int], span: float) -> None:
+        steps = dict.fromkeys(step for link in links for step in pairwise(route(rows, *link)))
+        boxes = [Slot(task, row) for task, row in rows.items()]
+        lanes = [lower for _, lower in steps if lower.row != rows[lower.task]]
+        self.slots = boxes + lanes
+        self._span = span
+        self._above: dict[Slot, list[Slot]] = {slot: [] for slot in self.slots}
+        self._below: dict[Slot, list[Slot]] = {slot: [] for slot in self.slots}
+        for upper, lower in steps:
+            self._above[lower].append(upper)
+            self._below[upper].append(lower)
+        self._layers: list[list[Slot]] = [[] for _ in range(max(rows.values()) + 1)]
+        for slot in self.slots:
+            self._layers[slot.row].append(slot)
+        box_counts = Counter(box.row for box in boxes)
+        lane_counts = Counter(lane.row for lane in lanes)
+        self._widths = dict.fromkeys(boxes, 1.0)
+        for lane in lanes:
+            self._widths[lane] = min(_LANE, (span - box_counts[lane.row]) / lane_counts[lane.row])
+
+    def untangled(self, start: Sequence[float]) -> Positions:
+        """Return the positions after five sweeps of the barycentre heuristic from `start`."""
+        x = dict(zip(self.slots, start, strict=True))
+        for is_downward in (True, False, True, False, True):
+            neighbours = self._above if is_downward else self._below
+            for layer in self._layers if is_downward else reversed(self._layers):
+                targets = {slot: _barycentre(neighbours[slot] or [slot], x) for slot in layer}
+                self._pack(sorted(layer, key=lambda slot: (targets[slot], x[slot])), targets, x)
         return x
 
-    rng = np.random.default_rng(0)
-    starts = (
-        dict(zip(slots, rng.normal(span / 2, 1, len(slots)), strict=True)) for _ in range(_STARTS)
-    )
-    drafts = (reduce(sweep, (-1, 1, -1, 1, -1), start) for start in starts)
-    x = min(drafts, key=lambda draft: _crossings(slots, layers, draft))
-    for _ in range(_STRAIGHTENINGS):
-        x = sweep(sweep(x, 1, -1), -1, 1)
-    low, high = min(x.values()), max(x.values())
-    stretch = min(_MOST_STRETCH, max(1, (span - 1) / (high - low or 1)))
+    def straighten(self, x: Positions) -> None:
+        """Move slots towards all their neighbours, sweeping up and down. Rows keep their order."""
+        for layer in [*reversed(self._layers), *self._layers]:
+            targets = {
+                slot: _barycentre(self._above[slot] + self._below[slot] or [slot], x)
+                for slot in layer
+            }
+            self._pack(sorted(layer, key=x.__getitem__), targets, x)
+
+    def crossings(self, x: Positions) -> int:
+        """Count the pairs of links that cross between two rows."""
+        count = 0
+        for layer in self._layers:
+            ends = sorted((x[upper], x[lower]) for upper in layer for lower in self._below[upper])
+            count += sum(left > right for (_, left), (_, right) in combinations(ends, 2))
+        return count
+
+    def _pack(self, order: list[Slot], targets: Positions, x: Positions) -> None:
+        """Write into `x` the positions nearest to the targets, in this order without overlap."""
+        widths = [self._widths[slot] for slot in order]
+        edges = list(accumulate(widths))
+        leftmost = [edge - width / 2 for edge, width in zip(edges, widths, strict=True)]
+        shifts = _isotonic([targets[slot] - at for slot, at in zip(order, leftmost, strict=True)])
+        room = self._span - edges[-1]
+        for slot, at, shift in zip(order, leftmost, shifts, strict=True):
+            x[slot] = at + min(max(shift, 0), room)
+
+
+def _barycentre(slots: list[Slot], x: Positions) -> float:
+    return fsum([x[slot] for slot in slots]) / len(slots)
+
+
+def _isotonic(values: list[float]) -> list[float]:
+    """Return the nearest non-decreasing sequence, by pooling adjacent violators."""
+    pools: list[tuple[float, int]] = []  # the mean and the count of a run of values
+    for mean in values:
+        count = 1
+        while pools and pools[-1][0] > mean:
+            earlier_mean, earlier_count = pools.pop()
+            mean = (earlier_mean * earlier_count + mean * count) / (earlier_count + count)
+            count += earlier_count
+        pools.append((mean, count))
+    return [mean for mean, count in pools for _ in range(count)]
+
+
+def _spread(x: Positions, span: float) -> Positions:
+    """Return the positions centred, and stretched if there is room."""
+    low = min(x.values())
+    high = max(x.values())
+    stretch = max(1, min(_MOST_STRETCH, (span - 1) / (high - low or 1)))
     return {slot: span / 2 + stretch * (at - (low + high) / 2) for slot, at in x.items()}
-
-
-def _packed(wishes: list[float], is_box: list[bool], span: float) -> list[float]:
-    """The places nearest to the wishes that keep the order and do not overlap."""
-    lane = min(_LANE, (span - sum(is_box)) / max(1, is_box.count(False)))
-    widths = np.where(is_box, 1.0, lane)
-    tight = widths.cumsum() - widths / 2
-    slack = isotonic_regression(wishes - tight).x.clip(0, span - widths.sum())
-    return list(tight + slack)
-
-
-def _crossings(slots: "nx.Graph[Slot]", layers: list[list[Slot]], x: dict[Slot, float]) -> int:
-    count = 0
-    for layer, _ in pairwise(layers):
-        links = np.array([(x[a], x[b]) for a in layer for b in slots[a] if b.row > a.row])
-        top, bottom = links.reshape(-1, 2).T
-        count += int(((top[:, None] < top) & (bottom[:, None] > bottom)).sum())
-    return count

@@ -1,61 +1,67 @@
-"""The routing graph, from top to bottom, with a box for each task."""
+"""The precedence graph, from top to bottom, with a box for each task."""
 
+from graphlib import TopologicalSorter
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
-import networkx as nx
 from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
-from matplotlib.patches import FancyBboxPatch, PathPatch
+from matplotlib.patches import BoxStyle
 from matplotlib.path import Path
 
-from prtap_deap.model.graph import Graph
+from prtap_deap.model import Instance
 from prtap_deap.report import style, wording
 from prtap_deap.report.criticality import Shading, most_critical
 from prtap_deap.report.labels import ScaledLabel, shortened, width_of
-from prtap_deap.report.layers import Slot, places, route, rows_of
-from prtap_deap.results.result import Result
+from prtap_deap.report.layers import Link, Positions, Slot, positions, route, rows_of
+from prtap_deap.results.result import Result, TaskOutcome
 
-if TYPE_CHECKING:
-    from prtap_deap.report.layers import DiGraph
-
-_MOST_TASKS, _MOST_ROWS, _MOST_LINKS = 45, 25, 70
+_MOST_TASKS = 45
+_MOST_ROWS = 25
+_MOST_LINKS = 70
 _FONT_SIZE = 7.5
-# In points at the usual size. A column holds a box and the gap beside it.
-_NARROWEST, _WIDEST, _GAP, _BOX_HEIGHT = 50, 118, 6, 20
-_LANES = 40  # the width that is kept free for links that pass a row
-_TALLEST, _MARGIN = 680, 24
+
+# Lengths are in points at the usual size. A column holds a box and the gap beside it.
+_NARROWEST_COLUMN = 50
+_WIDEST_COLUMN = 118
+_GAP = 6
+_LEAST_ROW_GAP = 26
+_BOX_HEIGHT = 20
+_LANES_WIDTH = 40  # kept free for links that pass a row
+_MOST_HEIGHT = 680  # of all rows together
+_LEGEND_HEIGHT = 24
 
 
 class Routing:
+    """As many of the most critical tasks as fit the page, and the links between them."""
+
     def __init__(self, result: Result) -> None:
-        self.result, self._shading = result, Shading(result)
-        shown = most_critical(result, _MOST_TASKS)
-        names = [
-            name for j in shown for name in (result.tasks[j].task, wording.doer(result.tasks[j]))
-        ]
-        widest = max(width_of(shortened(name, _WIDEST), _FONT_SIZE) for name in names)
-        self._column = min(max(widest + 3 * _GAP, _NARROWEST), _WIDEST)
-        waits = _waits(result.instance.network.graph, shown)
-        for count in range(len(shown), 0, -1):
-            self.graph: DiGraph = nx.transitive_reduction(waits.subgraph(shown[:count]))
-            self.rows = rows_of(self.graph, int((style.WIDTH - _LANES) / self._column))
+        self.result = result
+        self._shading = Shading(result)
+        self._predecessors = _predecessors_of(result.instance)
+        ranked = most_critical(result, _MOST_TASKS)
+        self._column = _column_width([result.tasks[task] for task in ranked])
+        columns = int((style.WIDTH - _LANES_WIDTH) / self._column)
+        ancestors = _ancestors_among(ranked, self._predecessors)
+        for count in range(len(ranked), 0, -1):
+            shown = _transitive_reduction(ancestors, set(ranked[:count]))
+            self.links = sorted((first, then) for then in shown for first in shown[then])
+            self.rows = rows_of(shown, columns)
             depth = max(self.rows.values()) + 1
-            if depth <= _MOST_ROWS and len(self.graph.edges) <= _MOST_LINKS:
+            if depth <= _MOST_ROWS and len(self.links) <= _MOST_LINKS:
                 break
-        gap = max(26, 4 * len(self.graph.edges) / depth)  # more links need more room to cross
-        self._pitch = min(_BOX_HEIGHT + gap, _TALLEST / depth)
-        self.height = depth * self._pitch + _MARGIN
+        gap = max(_LEAST_ROW_GAP, 4 * len(self.links) / depth)  # more links need more room to cross
+        self._row_height = min(_BOX_HEIGHT + gap, _MOST_HEIGHT / depth)
+        self.height = depth * self._row_height + _LEGEND_HEIGHT
 
     def draw(self, ax: Axes) -> None:
-        span = style.WIDTH / self._column
-        x = {slot: at * self._column for slot, at in places(self.graph, self.rows, span).items()}
-        for first, then in self.graph.edges:
-            self._draw_link(ax, first, then, x)
-        for task, row in self.rows.items():
-            self._draw_box(ax, task, x[Slot(task, row)], row * self._pitch)
+        in_columns = positions(self.links, self.rows, style.WIDTH / self._column)
+        x = {slot: at * self._column for slot, at in in_columns.items()}
+        self._draw_links(ax, x)
+        self._draw_boxes(ax, x)
+        top = -self._row_height / 2
         ax.set_xlim(0, style.WIDTH)
-        ax.set_ylim(self.height - _MARGIN - self._pitch / 2, -self._pitch / 2)
+        ax.set_ylim(top + self.height - _LEGEND_HEIGHT, top)
         ax.set_axis_off()
         keys = self._shading.key()
         if len(self.rows) < (total := len(self.result.tasks)):
@@ -63,45 +69,85 @@ class Routing:
             keys[label] = Line2D([], [], color=style.GREY, linewidth=0.7, linestyle=":")
         style.legend(ax, keys)
 
-    def _draw_link(self, ax: Axes, first: int, then: int, x: dict[Slot, float]) -> None:
-        """Straight past each row, and a curve from one row to the next."""
+    def _draw_links(self, ax: Axes, x: Positions) -> None:
+        """Draw a direct link solid, and one through tasks that are left out dotted."""
+        is_direct = [first in self._predecessors[then] for first, then in self.links]
+        curves = PathCollection(
+            [self._curve(link, x) for link in self.links],
+            facecolors="none",
+            edgecolors=[(style.GREY, 1 if direct else 0.8) for direct in is_direct],
+            linestyles=["-" if direct else ":" for direct in is_direct] or "-",
+            linewidths=0.6,
+        )
+        ax.add_collection(curves, autolim=False)
+
+    def _curve(self, link: Link, x: Positions) -> Path:
+        """Return a path that goes straight past each row, and bends from one row to the next."""
         points = []
-        for upper, lower in pairwise(route(self.rows, first, then)):
-            top = upper.row * self._pitch + _BOX_HEIGHT / 2
-            bottom = lower.row * self._pitch - _BOX_HEIGHT / 2
+        codes = []
+        for upper, lower in pairwise(route(self.rows, *link)):
+            top = upper.row * self._row_height + _BOX_HEIGHT / 2
+            bottom = lower.row * self._row_height - _BOX_HEIGHT / 2
             middle = (top + bottom) / 2
             points += [(x[upper], top), (x[upper], middle), (x[lower], middle), (x[lower], bottom)]
-        codes = [Path.MOVETO, *([Path.CURVE4] * 3 + [Path.LINETO]) * (len(points) // 4)][:-1]
-        is_direct = first in self.result.instance.network.graph.predecessors[then]
-        link = PathPatch(Path(points, codes), fill=False, edgecolor=style.GREY, linewidth=0.6)
-        link.set(linestyle="-" if is_direct else ":", alpha=1 if is_direct else 0.8)
-        ax.add_artist(link)
+            codes += [Path.LINETO, Path.CURVE4, Path.CURVE4, Path.CURVE4]
+        return Path(points, [Path.MOVETO, *codes[1:]])
 
-    def _draw_box(self, ax: Axes, task: int, x: float, y: float) -> None:
-        outcome, width = self.result.tasks[task], self._column - _GAP
-        box = FancyBboxPatch(
-            (x - width / 2, y - _BOX_HEIGHT / 2),
-            width,
-            _BOX_HEIGHT,
-            boxstyle="round,pad=0,rounding_size=3",
-            facecolor=self._shading(outcome.criticality),
-            edgecolor=style.BLUE,
-            linewidth=0.4,
+    def _draw_boxes(self, ax: Axes, x: Positions) -> None:
+        """Draw each task's box, with its name above its worker's."""
+        width = self._column - _GAP
+        rounded = BoxStyle.Round(pad=0, rounding_size=3)
+        outlines = []
+        for task, row in self.rows.items():
+            middle = x[Slot(task, row)]
+            y = row * self._row_height
+            outlines.append(rounded(middle - width / 2, y - _BOX_HEIGHT / 2, width, _BOX_HEIGHT, 1))
+            outcome = self.result.tasks[task]
+            for name, baseline, size in (
+                (outcome.task, y - 1.5, _FONT_SIZE),
+                (wording.doer(outcome), y + 7, 0.87 * _FONT_SIZE),
+            ):
+                label = shortened(name, width - _GAP / 2, size)
+                ax.add_artist(ScaledLabel(middle, baseline, label, size, style.INK))
+        boxes = PathCollection(
+            outlines,
+            facecolors=[self._shading(self.result.tasks[task].criticality) for task in self.rows],
+            edgecolors=style.BLUE,
+            linewidths=0.4,
         )
-        ax.add_artist(box)
-        for name, baseline, share in ((outcome.task, -1.5, 1), (wording.doer(outcome), 7, 0.87)):
-            label = shortened(name, width - _GAP / 2, share * _FONT_SIZE)
-            ax.add_artist(ScaledLabel(x, y + baseline, label, share * _FONT_SIZE, style.INK))
+        ax.add_collection(boxes, autolim=False)
 
 
-def _waits(graph: Graph, shown: list[int]) -> "DiGraph":
-    """A link to each shown task from every shown task that must finish before it."""
-    ancestors = [0] * len(graph)
-    bits = {task: 1 << k for k, task in enumerate(shown)}
-    for task in graph.order:
-        for earlier in graph.reduced_predecessors[task]:
-            ancestors[task] |= ancestors[earlier] | bits.get(earlier, 0)
-    waits: DiGraph = nx.DiGraph()
-    waits.add_nodes_from(sorted(shown))
-    waits.add_edges_from((a, b) for a in sorted(shown) for b in waits if ancestors[b] & bits[a])
-    return waits
+def _column_width(tasks: list[TaskOutcome]) -> float:
+    """Return a width that fits the names of the tasks and their workers, within limits."""
+    names = [name for task in tasks for name in (task.task, wording.doer(task))]
+    widest = max(width_of(shortened(name, _WIDEST_COLUMN), _FONT_SIZE) for name in names)
+    return min(max(widest + 3 * _GAP, _NARROWEST_COLUMN), _WIDEST_COLUMN)
+
+
+def _predecessors_of(instance: Instance) -> dict[int, list[int]]:
+    """Return each task's direct predecessors, numbered as in `instance.tasks`."""
+    numbers = {name: task for task, name in enumerate(instance.tasks)}
+    predecessors: dict[int, list[int]] = {task: [] for task in numbers.values()}
+    for link in instance.precedence:
+        predecessors[numbers[link[1]]].append(numbers[link[0]])
+    return predecessors
+
+
+def _ancestors_among(tasks: list[int], predecessors: dict[int, list[int]]) -> dict[int, set[int]]:
+    """Return, for each of the tasks, those of them that must finish before it, by any route."""
+    bits = {task: 1 << k for k, task in enumerate(tasks)}
+    masks = [0] * len(predecessors)  # bit sets, since the whole graph may be large
+    for task in TopologicalSorter(predecessors).static_order():
+        for earlier in predecessors[task]:
+            masks[task] |= masks[earlier] | bits.get(earlier, 0)
+    return {task: {earlier for earlier in tasks if masks[task] & bits[earlier]} for task in tasks}
+
+
+def _transitive_reduction(ancestors: dict[int, set[int]], tasks: set[int]) -> dict[int, list[int]]:
+    """Return each task's predecessors among `tasks`, without those that a longer route implies."""
+    predecessors = {}
+    for task in sorted(tasks):
+        earlier = ancestors[task] & tasks
+        predecessors[task] = sorted(earlier.difference(*(ancestors[each] for each in earlier)))
+    return predecessors

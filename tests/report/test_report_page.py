@@ -79,12 +79,12 @@ def test_the_page_stands_alone_whatever_the_users_settings(solved, page_of):
         assert dict(matplotlib.rcParams.copy()) == before
 
 
-def test_the_page_loads_neither_pyplot_nor_scipy_stats(tmp_path):
+def test_the_page_loads_no_slow_library_that_it_can_do_without(tmp_path):
     program = (
         "import sys, prtap_deap as prtap, prtap_deap.report as report;"
         "result = prtap.evaluate(prtap.Instance([[1]]), {'0': '0'}, bound=False);"
         "report.write_report(result, sys.argv[1]);"
-        "assert not {'matplotlib.pyplot', 'scipy.stats'} & set(sys.modules)"
+        "assert not {'matplotlib.pyplot', 'networkx', 'scipy.stats'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", program, tmp_path / "page.html"], check=True)
 

@@ -4,7 +4,6 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from matplotlib.patches import FancyBboxPatch, PathPatch
 
 import prtap_deap as prtap
 from prtap_deap import report
@@ -91,11 +90,12 @@ def test_savings_come_largest_first(solved, ax):
 )
 def test_the_routing_keeps_boxes_apart_and_links_clear_of_them(instance, shown, ax):
     report.plot_routing(fixed(instance), ax)
-    boxes = [each.get_bbox() for each in ax.patches if isinstance(each, FancyBboxPatch)]
+    links, outlines = (collection.get_paths() for collection in ax.collections)
+    boxes = [outline.get_extents() for outline in outlines]
     assert len(boxes) == shown
     assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
     assert all(0 <= box.x0 < box.x1 <= ax.get_xlim()[1] for box in boxes)
-    for link in (each.get_path() for each in ax.patches if isinstance(each, PathPatch)):
+    for link in links:
         assert link.vertices[0, 1] < link.vertices[-1, 1]
         assert not any(link.intersects_bbox(box.padded(-0.5), filled=False) for box in boxes)
 
@@ -103,9 +103,15 @@ def test_the_routing_keeps_boxes_apart_and_links_clear_of_them(instance, shown, 
 def test_a_link_through_hidden_tasks_is_dotted(ax):
     times = [[10 if task % 2 == 0 else 1 for task in range(49)]] * 49
     report.plot_routing(fixed(prtap.Instance(times, list(pairwise(map(str, range(49)))))), ax)
-    assert [each.get_linestyle() for each in ax.patches if isinstance(each, PathPatch)] == [
-        ":"
-    ] * 24
+    links = ax.collections[0]
+    assert len(links.get_paths()) == 24
+    assert all(dashes for _, dashes in links.get_linestyle())
+
+
+def test_a_link_with_a_lag_is_solid_and_an_implied_link_is_left_out(ax):
+    instance = prtap.Instance(np.ones((3, 3)), [("0", "1", 5), ("1", "2"), ("0", "2")])
+    links = report.plot_routing(fixed(instance), ax).collections[0]
+    assert [dashes for _, dashes in links.get_linestyle()] == [None, None]
 
 
 def test_convergence_breaks_between_layers_and_names_the_phases(solved, ax):
