@@ -53,7 +53,7 @@ def positions(links: Iterable[Link], rows: Mapping[int, int], span: float) -> Po
     x = min(map(graph.untangled, starts), key=graph.crossings)
     for _ in range(_STRAIGHTENINGS):
         graph.straighten(x)
-    return _spread(x, span)
+    return graph.spread(x)
 
 
 class _LayeredGraph:
@@ -106,6 +106,19 @@ class _LayeredGraph:
             count += sum(left > right for (_, left), (_, right) in combinations(ends, 2))
         return count
 
+    def spread(self, x: Positions) -> Positions:
+        """Return the positions centred in the span, and stretched as far as every slot fits."""
+        left = min(x[slot] - width / 2 for slot, width in self._widths.items())
+        right = max(x[slot] + width / 2 for slot, width in self._widths.items())
+        offsets = {slot: at - (left + right) / 2 for slot, at in x.items()}
+        limits = [
+            (self._span - self._widths[slot]) / 2 / abs(offset)
+            for slot, offset in offsets.items()
+            if offset
+        ]
+        stretch = min([_MOST_STRETCH, *limits])
+        return {slot: self._span / 2 + stretch * offset for slot, offset in offsets.items()}
+
     def _pack(self, order: list[Slot], targets: Positions, x: Positions) -> None:
         """Write into `x` the positions nearest to the targets, in this order without overlap."""
         widths = [self._widths[slot] for slot in order]
@@ -132,11 +145,3 @@ def _isotonic(values: list[float]) -> list[float]:
             count += earlier_count
         pools.append((mean, count))
     return [mean for mean, count in pools for _ in range(count)]
-
-
-def _spread(x: Positions, span: float) -> Positions:
-    """Return the positions centred, and stretched if there is room."""
-    low = min(x.values())
-    high = max(x.values())
-    stretch = max(1, min(_MOST_STRETCH, (span - 1) / (high - low or 1)))
-    return {slot: span / 2 + stretch * (at - (low + high) / 2) for slot, at in x.items()}
