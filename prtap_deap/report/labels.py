@@ -1,8 +1,6 @@
 """The user's names as text in a chart, whatever their script, length or characters."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import cache
 
 from matplotlib import rcParams
@@ -10,7 +8,6 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
-from matplotlib.textpath import text_to_path
 
 from prtap_deap.model.errors import printable
 
@@ -18,12 +15,16 @@ Pair = tuple[float, float]
 
 FONT_SIZE, _BOXED_SIZE = 8.0, 6.0
 _LONGEST = 80  # characters; no label has room for more
+_MISSING_WIDTH = 1.2  # in ems, of a character that no installed font has; enough for any script
 
 
 def as_typed(*texts: Text) -> None:
     """Keep `$` and `\\` from being read as TeX, and add fonts for the characters that need them."""
     for text in texts:
-        text.set(parse_math=False, usetex=False, fontfamily=_families(text.get_text()))
+        text.set_parse_math(False)
+        text.set_usetex(False)
+        if not text.get_text().isascii():
+            text.set_fontfamily(_families(text.get_text()))
 
 
 class ScaledLabel(Text):
@@ -86,23 +87,35 @@ def shortened(name: str, room: float, size: float = FONT_SIZE) -> str:
 
 
 def width_of(label: str, size: float = FONT_SIZE) -> float:
-    font = FontProperties(family=_families(label), size=size)
-    with allowing_missing_glyphs():
-        return text_to_path.get_text_width_height_descent(label, font, ismath=False)[0]
+    """Return the label's width in points. Kerning is ignored, since shaping text is slow."""
+    path = _default_font()
+    return size * sum(_advance(ord(character), path) for character in label)
 
 
-@contextmanager
-def allowing_missing_glyphs() -> Iterator[None]:
-    """For measuring only: the box that stands in for a glyph is wide enough for any script."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from")
-        yield
+@cache
+def _advance(code: int, path: str) -> float:
+    """Return a character's width in ems, in the font at `path` or else in one that has it."""
+    font = get_font(path)
+    if not font.get_char_index(code):
+        family = _family_with(code)
+        if family is None:
+            return _MISSING_WIDTH
+        font = get_font(findfont(FontProperties(family=[family])))
+    font.set_size(100, 72)
+    return font.load_char(code).linearHoriAdvance / 2**16 / 100
+
+
+def _default_font() -> str:
+    """Return the path of the font that Matplotlib's settings choose."""
+    return findfont(FontProperties())
 
 
 def _families(label: str) -> list[str]:
-    usual = get_font(findfont(FontProperties()))
-    lacking = (code for code in map(ord, label) if not usual.get_char_index(code))
-    return [*rcParams["font.family"], *dict.fromkeys(filter(None, map(_family_with, lacking)))]
+    """Return the default font families, then those that have the label's other characters."""
+    default = get_font(_default_font())
+    missing = (code for code in map(ord, label) if not default.get_char_index(code))
+    fallbacks = dict.fromkeys(filter(None, map(_family_with, missing)))
+    return [*rcParams["font.family"], *fallbacks]
 
 
 @cache

@@ -1,33 +1,71 @@
 """A chart as SVG for the page, drawn without pyplot and regardless of the user's settings."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from io import StringIO
 
 import matplotlib.style
 from markupsafe import Markup
+from matplotlib.backend_bases import FigureCanvasBase
+from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 
-from prtap_deap.report.labels import allowing_missing_glyphs
-from prtap_deap.report.style import Chart, figure_options
+from prtap_deap.report.labels import width_of
+from prtap_deap.report.style import WIDTH, Chart, figure_options
+
+_SETTINGS = {
+    "svg.fonttype": "none",  # text stays text, so the browser's fonts show every script
+    "font.sans-serif": ["DejaVu Sans"],  # the whole list would be repeated for each label
+    "axes.titley": 1.0,  # there are no titles, so none needs a place found for it
+    "figure.dpi": 72,  # SVG counts in points
+}
+_NO_METADATA = dict.fromkeys(["Creator", "Date", "Format", "Type"])
+
+# Of a line of DejaVu Sans, in ems.
+_LINE_HEIGHT = 0.97
+_DESCENT = 0.21
 
 
-@contextmanager
-def page_settings() -> Iterator[None]:
-    """Text stays text, so the browser's fonts show every script. All is restored afterwards."""
-    with matplotlib.style.context(["default", {"svg.fonttype": "none"}]), allowing_missing_glyphs():
-        yield
+def page_settings() -> AbstractContextManager[None]:
+    """Return a context in which Matplotlib has the page's settings in place of the user's."""
+    return matplotlib.style.context(["default", _SETTINGS])
 
 
 def svg(chart: Chart, name: str) -> Markup:
-    """The name must be unique on the page, since it keeps the charts' ids apart."""
-    figure, text = Figure(**figure_options(chart)), StringIO()
+    """Return the chart as an `<svg>` element. A name that is unique keeps its ids apart."""
+    figure = Figure(**figure_options(chart))
     chart.draw(figure.add_subplot())
+    output = StringIO()
     with matplotlib.rc_context({"svg.hashsalt": name}):
-        figure.savefig(
-            text, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"])
-        )
-    markup = text.getvalue()
+        renderer = _Renderer(chart.height, output)
+        figure.set_canvas(_Canvas(figure, renderer))
+        figure.draw(renderer)  # once, where `savefig` would draw twice
+        renderer.finalize()  # type: ignore[no-untyped-call]
+    markup = output.getvalue()
     # Groups are numbered alike in every chart, and nothing refers to them.
     return Markup(re.sub(r'<g id="[^"]*"', "<g", markup[markup.index("<svg") :]))
+
+
+class _Renderer(RendererSVG):
+    """Estimates the size of text. The browser picks the font, so shaping it would be wasted."""
+
+    def __init__(self, height: float, output: StringIO) -> None:
+        super().__init__(WIDTH, height, output, metadata=_NO_METADATA)  # type: ignore[no-untyped-call]
+
+    def get_text_width_height_descent(
+        self, s: str, prop: FontProperties, ismath: bool | str
+    ) -> tuple[float, float, float]:
+        size = prop.get_size_in_points()
+        return width_of(s, size), _LINE_HEIGHT * size, _DESCENT * size
+
+
+class _Canvas(FigureCanvasBase):
+    """Gives the figure's layout engine the renderer to measure with."""
+
+    def __init__(self, figure: Figure, renderer: RendererSVG) -> None:
+        super().__init__(figure)
+        self._renderer = renderer
+
+    def get_renderer(self) -> RendererSVG:
+        return self._renderer
