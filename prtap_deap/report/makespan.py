@@ -1,8 +1,11 @@
 """How the finish of the whole job is distributed."""
 
+from itertools import pairwise
+
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 
 from prtap_deap.evaluation.objectives import is_late
 from prtap_deap.report import style, wording
@@ -52,8 +55,16 @@ class Makespan:
             edges -= edges[edges >= deadline][0] - deadline
         shares = np.histogram(makespans, edges)[0] / len(makespans)
         late = is_late((edges[:-1] + edges[1:]) / 2, deadline or np.inf)
-        colors = np.where(late, style.ORANGE, style.SKY).tolist()
-        ax.bar(edges[:-1], shares, np.diff(edges), align="edge", color=colors, ec="white", lw=0.4)
+        bars = PolyCollection(
+            [
+                [(left, 0), (right, 0), (right, share), (left, share)]
+                for (left, right), share in zip(pairwise(edges), shares, strict=True)
+            ],
+            facecolors=np.where(late, style.ORANGE, style.SKY).tolist(),
+            edgecolors="white",
+            linewidths=0.4,
+        )
+        ax.add_collection(bars)
         tallest = shares.max()
         ax.set_ylim(0, 1.6 * tallest)
         # Each label is lower than the one before, so that none is crossed by a later line.

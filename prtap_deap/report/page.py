@@ -98,6 +98,7 @@ def _render(template: str, **facts: Any) -> str:
         autoescape=True,
         undefined=StrictUndefined,
         finalize=lambda value: value if isinstance(value, Markup) else printable(str(value)),
+        optimized=False,  # a template is rendered once, so folding its constants does not pay
         trim_blocks=True,
         lstrip_blocks=True,
     )

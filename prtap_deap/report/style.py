@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, Protocol
 
+from matplotlib import rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
@@ -45,21 +46,24 @@ def frame(ax: Axes, xlabel: str, ylabel: str = "", grid: Literal["x", "y"] = "x"
     ax.set_axisbelow(True)
 
 
-def name_rows(ax: Axes, names: Sequence[str], opposite: Sequence[str] = ()) -> None:
-    """Label the rows 0, 1, ... from the top: at the left, and at the right if asked."""
+def name_rows(ax: Axes, names: Sequence[str], remarks: Sequence[str] = ()) -> None:
+    """Label the rows 0, 1, ... from the top, with names at the left and remarks at the right."""
     width, height = size_of(ax)
     size = min(FONT_SIZE, 0.8 * height / len(names))
     room = max(_LEAST_ROOM, 0.33 * width)
     ax.set_ylim(len(names) - 0.4, -0.6)
-    sides = [(ax.yaxis, names, INK)]
-    if opposite:
-        right = ax.secondary_yaxis("right")
-        right.spines["right"].set_visible(False)
-        sides.append((right.yaxis, opposite, GREY))
-    for axis, texts, color in sides:
-        axis.set_tick_params(length=0, labelsize=size, labelcolor=color)
-        axis.set_ticks(range(len(texts)), [shortened(text, room, size) for text in texts])
-        as_typed(*axis.get_ticklabels())
+    ax.yaxis.set_tick_params(length=0, labelsize=size, labelcolor=INK)
+    ax.set_yticks(range(len(names)), [shortened(name, room, size) for name in names])
+    as_typed(*ax.get_yticklabels())
+    # Plain texts cost far less than the ticks of a second axis.
+    right_edge = ax.get_yaxis_text2_transform(rcParams["ytick.major.pad"])[0]
+    for row, remark in enumerate(remarks):
+        label = shortened(remark, room, size)
+        as_typed(
+            ax.text(
+                1, row, label, transform=right_edge, va="center_baseline", size=size, color=GREY
+            )
+        )
 
 
 def deadline_line(ax: Axes, deadline: float | None) -> dict[str, Artist]:

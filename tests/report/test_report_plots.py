@@ -4,6 +4,8 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 
 import prtap_deap as prtap
 from prtap_deap import report
@@ -58,7 +60,8 @@ def test_the_gantt_chart_has_the_times_and_their_ranges(solved, ax):
 
 def test_the_histogram_splits_at_the_deadline(solved, ax):
     report.plot_makespan(solved, ax)
-    on_time = sum(bar.get_height() for bar in ax.patches if bar.get_center()[0] < 9)
+    bars = [path.get_extents() for path in ax.collections[0].get_paths()]
+    on_time = sum(bar.height for bar in bars if bar.intervalx.mean() < 9)
     assert on_time == pytest.approx(solved.on_time_probability, abs=1e-4)
     assert [label.xy[0] for label in ax.texts] == list(solved.percentiles.values())
 
@@ -144,6 +147,12 @@ def test_a_comparison_is_plotted_by_instance(comparison, ax):
     assert "lower bound 59.0000" in keys(report.plot_comparison(comparison, ax, instance="large"))
     with pytest.raises(prtap.InputError, match="huge"):
         report.plot_comparison(comparison, ax, instance="huge")
+
+
+@pytest.mark.parametrize("label", ["Weld the frame #2", "WWWWWWWW", "illicit lilies", "Сварка"])
+def test_the_estimated_width_is_close_to_the_drawn_one(label):
+    drawn = text_to_path.get_text_width_height_descent(label, FontProperties(size=8), False)[0]
+    assert width_of(label, 8) == pytest.approx(drawn, rel=0.05)
 
 
 @pytest.mark.parametrize("stem", ["W" * 5000, "溶接" * 30])
