@@ -19,7 +19,8 @@ from prtap_deap.results.result import Result
 
 Record = Mapping[str, Any]
 
-_MOST_RECORDS, _MOST_DIVIDERS = 1000, 40
+_MOST_RECORDS = 1000
+_MOST_DIVIDERS = 40  # lines between layers
 _PHASES = {"start": style.GREY, "breadth": style.ORANGE, "depth": style.SKY, "proof": style.GREEN}
 _SPARE_COLORS = (style.PINK, style.YELLOW, style.RED)  # for the phases of a user's strategy
 
@@ -55,28 +56,27 @@ class Convergence:
         style.legend(ax, keys | self._draw_phases(ax))
 
     def _draw_line(self, ax: Axes, key: str, color: str, width: float) -> Artist:
-        """Broken between layers, with a dot at each layer's end so that a short one shows."""
+        """Draw a line for each layer, with a dot at its end so that a short layer shows."""
         points: list[tuple[float, float]] = []
         ends = []
         for layer in self.layers:
-            points += [*((record["gen"], record[key]) for record in layer), (np.nan, np.nan)]
-            ends.append(len(points) - 2)
+            points += [(record["gen"], record[key]) for record in layer]
+            ends.append(len(points) - 1)
+            points.append((np.nan, np.nan))  # breaks the line
         x, y = np.transpose(points)
         return ax.plot(x, y, ".-", color=color, lw=width, markevery=ends, ms=2 + 2 * width)[0]
 
     def _draw_layers(self, ax: Axes) -> None:
+        """Draw a line between layers, and a label above each."""
         edges = self._edges[np.cumsum([0, *map(len, self.layers)])]
         rooms = np.diff(edges) / np.ptp(edges) * style.size_of(ax)[0]
         for k, layer in enumerate(self.layers):
             if k:
                 ax.axvline(edges[k], color=style.GREY, linewidth=0.7, linestyle="--")
-            count = layer[0]["scenarios"]
-            long = f"layer {k + 1}\n{counted(count, 'scenario') if count else 'exact'}"
-            labels = long, f"layer {k + 1}\n{count or 'exact'}", str(k + 1), ""
             ax.text(
                 edges[k : k + 2].mean(),
                 0.98,
-                next(t for t in labels if max(map(width_of, t.split("\n"))) <= rooms[k]),
+                _layer_label(k + 1, layer[0]["scenarios"], rooms[k]),
                 transform=ax.get_xaxis_transform(),
                 ha="center",
                 va="top",
@@ -85,14 +85,14 @@ class Convergence:
             )
 
     def _draw_phases(self, ax: Axes) -> dict[str, Artist]:
-        """A strip along the bottom."""
+        """Draw the phases as a strip along the bottom, and return their legend entries."""
         phases = [str(record["phase"]) for record in self.records]
-        own = [phase for phase in dict.fromkeys(phases) if phase and phase not in _PHASES]
-        colors = _PHASES | dict(zip(own, _SPARE_COLORS, strict=False))
+        custom = [phase for phase in dict.fromkeys(phases) if phase and phase not in _PHASES]
+        colors = _PHASES | dict(zip(custom, _SPARE_COLORS, strict=False))
         spans = defaultdict(list)
         for phase, left, right in zip(phases, self._edges, self._edges[1:], strict=False):
-            spans[phase if phase in colors or not phase else "other"].append((left, right - left))
-        spans.pop("", None)
+            if phase:
+                spans[phase if phase in colors else "other"].append((left, right - left))
         keys: dict[str, Artist] = {}
         for phase, parts in spans.items():
             color = colors.get(phase, style.FAINT)
@@ -101,3 +101,13 @@ class Convergence:
             )
             keys[shortened(phase, 50)] = Patch(color=color)
         return keys
+
+
+def _layer_label(number: int, scenarios: int, room: float) -> str:
+    """Return the fullest label of a layer that fits in `room` points."""
+    labels = [
+        f"layer {number}\n{counted(scenarios, 'scenario') if scenarios else 'exact'}",
+        f"layer {number}\n{scenarios or 'exact'}",
+        str(number),
+    ]
+    return next((label for label in labels if max(map(width_of, label.split("\n"))) <= room), "")

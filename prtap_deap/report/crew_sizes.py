@@ -9,17 +9,20 @@ from prtap_deap.report.labels import FONT_SIZE
 from prtap_deap.results.sizing import CrewOutcome, Sizing
 
 _MOST_ROWS = 30
-_WIDE = 30  # people; the axes are then logarithmic, or the bend would be squashed
+_LOG_SCALE_RATIO = 30  # largest crew over smallest; beyond it, linear axes would hide the bend
 
 
 class CrewSizes:
+    """The finish against the number of people."""
+
     height = 250
 
     def __init__(self, sizing: Sizing) -> None:
         self.sizing = sizing
 
     def draw(self, ax: Axes) -> None:
-        sizing, sizes = self.sizing, [crew.size for crew in self.sizing.crews]
+        sizing = self.sizing
+        sizes = [crew.size for crew in sizing.crews]
         curves = {"expected finish": ([c.expected_makespan for c in sizing.crews], style.BLUE)}
         if sizing.scenarios:
             curves["P90"] = [crew.percentiles["P90"] for crew in sizing.crews], style.ORANGE
@@ -33,7 +36,7 @@ class CrewSizes:
         if sizing.enough:
             line = ax.axvline(sizing.enough, color=style.GREEN, linewidth=1, linestyle=":")
             keys[f"enough: {sizing.enough}"] = line
-        if sizes[-1] > _WIDE * sizes[0]:
+        if sizes[-1] > _LOG_SCALE_RATIO * sizes[0]:
             ax.set(xscale="log", yscale="log")
             ax.minorticks_off()
             for axis in ax.xaxis, ax.yaxis:
@@ -47,6 +50,8 @@ class CrewSizes:
 
 
 class Changes:
+    """How the finish moves with one person more or fewer in each trade."""
+
     def __init__(self, sizing: Sizing) -> None:
         self.sizing = sizing
         self.rows = sorted(sizing.changes, key=lambda each: self._shift(each.one_more))[:_MOST_ROWS]
@@ -74,4 +79,5 @@ class Changes:
         style.legend(ax, keys)
 
     def _shift(self, crew: CrewOutcome | None) -> float:
+        """Return how much later this crew finishes than today's, or 0 if there is none."""
         return crew.expected_makespan - self.sizing.crews[0].expected_makespan if crew else 0.0

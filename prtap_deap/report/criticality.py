@@ -1,4 +1,4 @@
-"""How often tasks are critical decides which of them a chart shows, and in what shade."""
+"""Rank and shade tasks by their criticality: how often they are on the critical path."""
 
 from matplotlib.artist import Artist
 from matplotlib.colors import LinearSegmentedColormap
@@ -12,14 +12,14 @@ _SHADES = LinearSegmentedColormap.from_list("criticality", ["#f7fbfe", "#3a9bd9"
 
 
 def most_critical(result: Result, count: int) -> list[int]:
-    """The tasks that are most often critical, in that order. Longer tasks win a tie."""
+    """Return the `count` most critical tasks, in that order. Longer tasks win a tie."""
     tasks = result.tasks
     ranked = sorted(range(len(tasks)), key=lambda j: (-tasks[j].criticality, -tasks[j].mean_time))
     return ranked[:count]
 
 
 class Shading:
-    """Darkest for the most critical task, since in a large job none is critical often."""
+    """Colours relative to the highest criticality, since in a large job all of them are low."""
 
     def __init__(self, result: Result) -> None:
         self._top = max(task.criticality for task in result.tasks)
@@ -29,6 +29,7 @@ class Shading:
         return _SHADES(criticality / self._top)
 
     def key(self) -> dict[str, Artist]:
+        """Return legend entries for the lightest and the darkest shade."""
         levels = {"not critical": 0.0, "critical": 1.0}
         if self._varies:
             levels = {"never critical": 0.0, f"critical in {self._top:.0%} of cases": self._top}

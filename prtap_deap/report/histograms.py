@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from prtap_deap.experiments.runs import Summary
 
 _BINS = 48
-_BASE, _PEAK = 0.4, 0.75  # a histogram's foot below the middle of its row, and its height
+_BASE = 0.4  # a histogram's baseline, in rows below the middle of its row
+_PEAK = 0.75  # the height of its tallest bar, in rows
 
 
 class Histograms:
@@ -37,15 +38,17 @@ class Histograms:
             style.say(ax, "No run has finished.")
             return
         edges = self._edges()
+        step = edges[1] - edges[0]
         for row, summary in enumerate(self.rows):
             counts = np.histogram(summary.values, edges)[0]
             used = counts > 0
             heights = -_PEAK * np.maximum(counts[used] / counts.max(), 0.03)  # one run still shows
-            step, foot = edges[1] - edges[0], row + _BASE
-            ax.bar(edges[:-1][used] + step / 2, heights, 0.9 * step, foot, color=style.SKY)
-            ax.axhline(foot, color=style.GREY, linewidth=0.4)
-        means, feet = [each.mean for each in self.rows], np.arange(len(self.rows)) + _BASE + 0.06
-        keys: dict[str, Artist] = {"mean": ax.plot(means, feet, "^", color=style.RED, ms=4)[0]}
+            baseline = row + _BASE
+            ax.bar(edges[:-1][used] + step / 2, heights, 0.9 * step, baseline, color=style.SKY)
+            ax.axhline(baseline, color=style.GREY, linewidth=0.4)
+        means = [each.mean for each in self.rows]
+        below = np.arange(len(self.rows)) + _BASE + 0.06
+        keys: dict[str, Artist] = {"mean": ax.plot(means, below, "^", color=style.RED, ms=4)[0]}
         if (reference := self.rows[0].reference) is not None:
             proved = self.rows[0].reference_is_optimal
             line = ax.axvline(reference, color=style.INK, lw=1, linestyle="-" if proved else "--")
@@ -59,15 +62,18 @@ class Histograms:
         style.legend(ax, keys)
 
     def _edges(self) -> Floats:
-        """Common bins, with the lowest and the highest value each in the middle of one."""
+        """Return the shared bin edges, with the lowest and highest value each mid-bin."""
         values = [value for summary in self.rows for value in summary.values]
         values += [each.reference for each in self.rows if each.reference is not None]
-        low, high = min(values), max(values)
+        low = min(values)
+        high = max(values)
         if high - low <= 1e-6 * high:
-            low, high = low - (0.01 * low or 1), high + (0.01 * high or 1)
+            low -= 0.01 * low or 1
+            high += 0.01 * high or 1
         return low + (high - low) / _BINS * (np.arange(_BINS + 2, dtype=float) - 0.5)
 
 
 def _tally(summary: "Summary") -> str:
+    """Return the number of runs and their mean, in words."""
     runs = counted(len(summary.values), "run")
     return f"{runs}, {'mean' if summary.sd else 'always'} {number(summary.mean, 5)}"

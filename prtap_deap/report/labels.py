@@ -13,7 +13,8 @@ from prtap_deap.model.errors import printable
 
 Pair = tuple[float, float]
 
-FONT_SIZE, _BOXED_SIZE = 8.0, 6.0
+FONT_SIZE = 8.0
+_BOXED_SIZE = 6.0  # the font size inside a bar
 _LONGEST = 80  # characters; no label has room for more
 _MISSING_WIDTH = 1.2  # in ems, of a character that no installed font has; enough for any script
 
@@ -48,36 +49,40 @@ class BoxedLabel(Text):
     def __init__(self, middle: Pair, box: Pair, name: str, color: str) -> None:
         super().__init__(*middle, printable(name), color=color, size=_BOXED_SIZE, in_layout=False)
         self.set(horizontalalignment="center", verticalalignment="center", linespacing=1)
-        self._box, self._name = box, printable(name)[:_LONGEST]
+        self._box = box
+        self._name = printable(name)[:_LONGEST]
         as_typed(self)
 
     def draw(self, renderer: RendererBase) -> None:
         origin, corner = self.get_transform().transform([(0, 0), self._box])
         width, height = abs(corner - origin) / renderer.points_to_pixels(1) - 1.5
-        across, upright = _wrapped(self._name, width, height), _wrapped(self._name, height, width)
-        lines = min(across, upright, key=lambda form: (not form, "".join(form).count("…")))
-        self.set(text="\n".join(lines), rotation=0 if lines is across else 90)
+        horizontal = _wrapped(self._name, width, height)
+        vertical = _wrapped(self._name, height, width)
+        lines = min(horizontal, vertical, key=lambda form: (not form, "".join(form).count("…")))
+        self.set_text("\n".join(lines))
+        self.set_rotation(0 if lines is horizontal else 90)
         super().draw(renderer)
 
 
 def _wrapped(name: str, width: float, height: float) -> list[str]:
-    """Lines that fit so many points; none if too little of the name would be left."""
-    most = int(height / _BOXED_SIZE)
+    """Return lines that fit a box in points, or none if too little of the name would be left."""
+    most_lines = int(height / _BOXED_SIZE)
     lines: list[str] = []
     for word in name.split():
         joined = " ".join([*lines[-1:], word])
-        if lines and (len(lines) == most or width_of(joined, _BOXED_SIZE) <= width):
+        if lines and (len(lines) == most_lines or width_of(joined, _BOXED_SIZE) <= width):
             lines[-1] = joined
         else:
             lines.append(word)
-    cut = [shortened(line, width, _BOXED_SIZE) for line in lines[:most]]
+    cut = [shortened(line, width, _BOXED_SIZE) for line in lines[:most_lines]]
     is_legible = all(len(line) > 5 or "…" not in line for line in cut)
     return cut if is_legible and all(width_of(line, _BOXED_SIZE) <= width for line in cut) else []
 
 
 def shortened(name: str, room: float, size: float = FONT_SIZE) -> str:
-    """Cut a name to so many points. The middle goes, since similar names differ at their ends."""
-    label = name = printable(name)
+    """Return the name cut to `room` points, in the middle, as similar names differ at the ends."""
+    name = printable(name)
+    label = name
     kept = min(len(name), _LONGEST)
     while kept > 2 and (len(label) > _LONGEST or width_of(label, size) > room):
         kept = int(0.93 * kept)
@@ -120,12 +125,13 @@ def _families(label: str) -> list[str]:
 
 @cache
 def _family_with(code: int) -> str | None:
+    """Return the first installed font family that has the character."""
     return next((name for name, codes in _installed().items() if code in codes), None)
 
 
 @cache
 def _installed() -> dict[str, set[int]]:
-    """The characters of each font family, sans-serif families first."""
+    """Return the characters of each font family, sans-serif families first."""
     fonts: dict[str, set[int]] = {}
     for entry in sorted(fontManager.ttflist, key=lambda e: ("Sans" not in e.name, e.name)):
         is_plain = entry.style == "normal" and entry.weight == 400

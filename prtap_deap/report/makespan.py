@@ -14,7 +14,7 @@ from prtap_deap.results.result import Result, chance
 from prtap_deap.results.wording import number
 
 _BINS = 60
-_TAIL = 0.002  # the share of the latest finishes that is left off, lest they squash the rest
+_TAIL = 0.002  # the share of the latest finishes that is left off, so that the rest have room
 
 
 class Makespan:
@@ -41,6 +41,7 @@ class Makespan:
         style.legend(ax, keys)
 
     def _draw_certain(self, ax: Axes) -> dict[str, Artist]:
+        """Draw a finish that never varies as one line, and return its legend entry."""
         finish = self.result.expected_makespan
         ax.set_xlim(0, 1.25 * max(finish, self.result.deadline or 0) or 1)
         ax.set_ylim(0, 1)
@@ -48,7 +49,9 @@ class Makespan:
         return {f"always {number(finish)}": line}
 
     def _draw_histogram(self, ax: Axes) -> dict[str, Artist]:
-        makespans, deadline = self.result.makespans, self.result.deadline
+        """Draw the histogram, the percentiles and the mean, and return the legend entries."""
+        makespans = self.result.makespans
+        deadline = self.result.deadline
         edges = np.histogram_bin_edges(makespans, _BINS, self._range())
         if deadline and edges[0] < deadline < edges[-1]:  # so that no bar is partly late
             edges = np.append(edges, 2 * edges[-1] - edges[-2])
@@ -85,6 +88,8 @@ class Makespan:
         return {f"expected finish {number(mean)}": dot}
 
     def _range(self) -> tuple[float, float]:
+        """Return the earliest and the latest finish to show."""
         makespans = self.result.makespans
-        low, high = makespans.min(), np.quantile(makespans, 1 - _TAIL)
+        low = makespans.min()
+        high = np.quantile(makespans, 1 - _TAIL)
         return low, high if high > low else makespans.max()

@@ -9,7 +9,7 @@ from prtap_deap.report.labels import FONT_SIZE
 from prtap_deap.report.wording import estimate
 from prtap_deap.results.result import Result
 
-_LEADERS = 6  # for each of the two ways to speed up
+_LEADERS = 6  # tasks shown for each of the two ways to speed up
 
 
 class Savings:
@@ -37,6 +37,7 @@ class Savings:
 
 
 def _bars(ax: Axes, gains: list[Gain], offset: float, color: str) -> Artist:
+    """Draw a labelled bar in each row, and return one of them for the legend."""
     rows = [row + offset for row in range(len(gains))]
     bars = ax.barh(rows, [gain.value for gain in gains], height=0.36, color=color)
     labels = [estimate(*gain, digits=3) for gain in gains]

@@ -15,28 +15,39 @@ _KEY_WIDTH = 20  # of a legend's symbol and the space around it
 _LEAST_ROOM = 125  # for a row's name
 
 # The hues are Okabe and Ito's, which stay apart under the common kinds of colour blindness.
-BLUE, SKY, ORANGE, RED = "#0072b2", "#56b4e9", "#e69f00", "#d55e00"
-GREEN, PINK, YELLOW = "#009e73", "#cc79a7", "#f0e442"
-INK, GREY, FAINT = "#1c2733", "#5f6b78", "#e3e7eb"
+BLUE = "#0072b2"
+SKY = "#56b4e9"
+ORANGE = "#e69f00"
+RED = "#d55e00"
+GREEN = "#009e73"
+PINK = "#cc79a7"
+YELLOW = "#f0e442"
+
+INK = "#1c2733"
+GREY = "#5f6b78"
+FAINT = "#e3e7eb"
 
 
 class Chart(Protocol):
     @property
     def height(self) -> float:
-        """What the chart needs at the usual width."""
+        """Return the height that the chart needs at `WIDTH`."""
 
     def draw(self, ax: Axes) -> None: ...
 
 
 def figure_options(chart: Chart) -> dict[str, Any]:
+    """Return the arguments for a `Figure` that fits the chart."""
     return {"figsize": (WIDTH / 72, chart.height / 72), "layout": "constrained"}
 
 
 def size_of(ax: Axes) -> tuple[float, float]:
+    """Return the width and height of the axes."""
     return ax.bbox.width * 72 / ax.figure.dpi, ax.bbox.height * 72 / ax.figure.dpi
 
 
 def frame(ax: Axes, xlabel: str, ylabel: str = "", grid: Literal["x", "y"] = "x") -> None:
+    """Label the axes, and give them a bottom line and a faint grid."""
     ax.spines[["top", "right", "left"]].set_visible(False)
     ax.spines["bottom"].set_color(GREY)
     ax.tick_params(labelsize=FONT_SIZE, color=GREY, labelcolor=GREY, left=False)
@@ -59,25 +70,23 @@ def name_rows(ax: Axes, names: Sequence[str], remarks: Sequence[str] = ()) -> No
     right_edge = ax.get_yaxis_text2_transform(rcParams["ytick.major.pad"])[0]
     for row, remark in enumerate(remarks):
         label = shortened(remark, room, size)
-        as_typed(
-            ax.text(
-                1, row, label, transform=right_edge, va="center_baseline", size=size, color=GREY
-            )
-        )
+        text = ax.text(1, row, label, transform=right_edge, size=size, color=GREY)
+        text.set_verticalalignment("center_baseline")
+        as_typed(text)
 
 
 def deadline_line(ax: Axes, deadline: float | None) -> dict[str, Artist]:
-    """Draw it and return its key, unless it is so distant that it would squash the bars."""
+    """Draw the deadline and return its legend entry, unless it is too distant to show."""
     if not deadline or deadline >= 1.5 * ax.get_xlim()[1]:
         return {}
     return {"deadline": ax.axvline(deadline, color=RED, linewidth=1, linestyle="--")}
 
 
 def legend(ax: Axes, entries: Mapping[str, Artist]) -> None:
-    """Keys above the chart, on as many lines as its width calls for."""
+    """Draw the legend above the chart, on as many lines as it needs."""
     length = sum(width_of(label) + _KEY_WIDTH for label in entries)
     lines = math.ceil(length / size_of(ax)[0])
-    made = ax.legend(
+    box = ax.legend(
         list(entries.values()),
         [" "] * len(entries),  # Matplotlib would drop a label that begins with an underscore
         loc="lower left",
@@ -91,12 +100,12 @@ def legend(ax: Axes, entries: Mapping[str, Artist]) -> None:
         handletextpad=0.5,
         columnspacing=1.4,
     )
-    for text, label in zip(made.get_texts(), entries, strict=True):
+    for text, label in zip(box.get_texts(), entries, strict=True):
         text.set_text(label)
-    as_typed(*made.get_texts())
+    as_typed(*box.get_texts())
 
 
 def say(ax: Axes, message: str) -> None:
-    """Stand in for a chart that has nothing to show."""
+    """Show a message in place of a chart that has no data."""
     ax.set_axis_off()
     ax.text(0.5, 0.5, message, transform=ax.transAxes, ha="center", size=FONT_SIZE, color=GREY)
