@@ -26,6 +26,9 @@ _NO_METADATA = dict.fromkeys(["Creator", "Date", "Format", "Type"])
 _LINE_HEIGHT = 0.97
 _DESCENT = 0.21
 
+_KERNING = 0.05  # the share by which kerning may widen a label, as in "AAAA"
+_MARGIN = 3  # points that the layout leaves around a chart
+
 
 def page_settings() -> AbstractContextManager[None]:
     """Return a context in which Matplotlib has the page's settings in place of the user's."""
@@ -57,7 +60,9 @@ class _Renderer(RendererSVG):
         self, s: str, prop: FontProperties, ismath: bool | str
     ) -> tuple[float, float, float]:
         size = prop.get_size_in_points()
-        return width_of(s, size), _LINE_HEIGHT * size, _DESCENT * size
+        width = width_of(s, size)
+        allowance = max(0, _KERNING * width - _MARGIN)
+        return width + allowance, _LINE_HEIGHT * size, _DESCENT * size
 
 
 class _Canvas(FigureCanvasBase):

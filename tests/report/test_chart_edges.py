@@ -99,6 +99,12 @@ def test_long_names_and_numbers_stay_inside(page_of, tasks_per_worker, scale):
     assert clipped_labels(page_of(result)) == []
 
 
+@pytest.mark.parametrize("letter", ["A", "W", "i"])  # kerning moves one A away from the next
+def test_a_name_of_one_repeated_letter_stays_inside(page_of, letter):
+    instance = prtap.Instance([[1]], tasks=[letter * 100], workers=[letter * 100])
+    assert clipped_labels(page_of(evaluated(instance))) == []
+
+
 def test_the_labels_of_a_search_stay_inside(solved, page_of):
     phases = ["start", "breadth", "depth", "proof", *LONG_NAMES]
     log = [
