@@ -10,16 +10,16 @@ from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 
 from prtap_deap import Instance, make_toolbox
-from prtap_deap.evaluation.clock import Clock
-from prtap_deap.evaluation.fixed import longest_paths
-from prtap_deap.evaluation.highs import Program, minimise
-from prtap_deap.problems.assignment.auction import complete
+from prtap_deap.evaluation.budget import Clock
+from prtap_deap.evaluation.paths import longest_paths
+from prtap_deap.problems.assignment.auction import with_spare_workers
+from prtap_deap.problems.highs import Program, minimise
 
 
 def hungarian(instance: Instance, seconds: float = 0) -> list[int]:
     """The least sum of mean times."""
     chosen = linear_sum_assignment(instance.mean_times.T)[1]
-    return complete(chosen, len(instance.workers)).tolist()
+    return with_spare_workers(chosen, len(instance.workers)).tolist()
 
 
 def cp_sat(instance: Instance, seconds: float) -> list[int]:

@@ -6,7 +6,8 @@ import numpy as np
 
 import prtap_deap as prtap
 from prtap_deap.problems.lists.heft import heft
-from prtap_deap.problems.lists.reinsertion import Conditions, reinsert
+from prtap_deap.problems.lists.linked import decode
+from prtap_deap.problems.lists.reinsertion import Conditions, Cut, reinsert
 
 from measuring import crew, print_table, seconds
 
@@ -15,13 +16,13 @@ WORKERS, SCENARIOS, PASSES = 50, 128, 20
 
 def row(tasks: int) -> list[object]:
     problem = prtap.make_toolbox(crew(tasks, WORKERS, "CV 0.3")).evaluator
-    job, pool, plan = problem.job, problem.pool, np.array(heft(problem.job))
+    tables, pool = problem.tables, problem.pool
+    plan = decode(tables, [heft(problem.network, tables)])
     conditions = Conditions(0.01, 0.005, 15.0, 0.0, np.inf, True)
 
     def run(passes: int) -> None:
-        reinsert(
-            job, plan, pool, np.empty(SCENARIOS, np.float32), passes, conditions, np.array([1])
-        )
+        cut, order = Cut.of(tables, SCENARIOS), plan.first_graph.order
+        reinsert(tables, plan.nodes, order, pool, cut, passes, conditions, np.array([1]))
 
     run(1)
     tracemalloc.start()

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 import prtap_deap as prtap
-from prtap_deap.evaluation.clock import Clock
+from prtap_deap.evaluation.budget import Clock
 from prtap_deap.evaluation.estimate import Estimate
 from prtap_deap.evaluation.objectives import Mean
-from prtap_deap.evaluation.seeds import Purpose
+from prtap_deap.evaluation.scenarios import Purpose
 
 
 def generated(tasks: int, times: str, spread: str = "exponential", seed: int = 1) -> prtap.Instance:

@@ -12,8 +12,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import prtap_deap as prtap
-from prtap_deap.evaluation.sample import Sample
 from prtap_deap.evaluation.scenarios import Drawn
+from prtap_deap.evaluation.sweep import SampleAverage
 from prtap_deap.evaluation.threads import set_threads
 from prtap_deap.report import write_report
 
@@ -23,10 +23,8 @@ from measuring import crew, generated, print_table, seconds
 def kernel_speed(plans: int = 50, scenarios: int = 2048) -> str:
     """The two take turns, so that a noisy machine slows both alike."""
     instance, rng = generated(120, "skill"), np.random.default_rng(0)
-    graph, sample = (
-        instance.network.graph,
-        Sample(instance.network.graph, Drawn(instance.network, scenarios, seed=0)),
-    )
+    graph = instance.network.graph
+    sample = SampleAverage(graph, Drawn(instance.network, scenarios, seed=0))
     means = instance.means([rng.permutation(120) for _ in range(plans)])
     factors = rng.standard_exponential((120, scenarios))
 

@@ -4,13 +4,13 @@ import random
 from functools import lru_cache
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
-from prtap_deap.evaluation.fixed import critical_path
+from prtap_deap.evaluation.paths import critical_path
 from prtap_deap.model import Instance
 from prtap_deap.operators.individual import Individual
 from prtap_deap.operators.kinds import fits
 from prtap_deap.operators.moves import cycles, keep_what_helps
+from prtap_deap.problems.assignment.auction import hungarian
 from prtap_deap.problems.assignment.problem import AssignmentProblem
 
 
@@ -25,14 +25,15 @@ def hungarian_boosting(
 
 @lru_cache(maxsize=256)  # the same good parents are drawn again and again
 def _boosted(start: tuple[int, ...], instance: Instance, rounds: int) -> list[int]:
-    plan, seen = np.array(start), set()
+    plan = np.array(start)
+    seen = set()
     for _ in range(rounds):
-        path = critical_path(*instance.network.graph.forward, instance.means(plan))
+        path = critical_path(instance.network.graph.forward, instance.means(plan))
         if path.tobytes() in seen:
             break
         seen.add(path.tobytes())
         workers = plan[path]
-        plan[path] = workers[linear_sum_assignment(instance.mean_times[workers, path[:, None]])[1]]
+        plan[path] = workers[hungarian(instance.mean_times[workers, path[:, None]])]
     return list(plan.tolist())
 
 

@@ -51,7 +51,9 @@ def joc(kept: Mapping[int, int], other: Sequence[int]) -> list[int]:
 
 @lru_cache(maxsize=1)
 def _specified_chromosome(instance: Instance, tasks: tuple[int, ...]) -> dict[int, int]:
-    kept, busy = {}, np.zeros(len(instance.workers), dtype=bool)
+    """Give each of the tasks in turn its fastest worker who is still free."""
+    kept = {}
+    busy = np.zeros(len(instance.workers), dtype=bool)
     for task in tasks:
         times = np.where(busy, np.inf, instance.mean_times[:, task])
         if np.isfinite(times.min()):

@@ -10,15 +10,13 @@ from prtap_deap import operators
 from prtap_deap.operators.initialisation import random_individual
 from prtap_deap.operators.scoring import evaluate
 from prtap_deap.operators.unchanged import unchanged
-from prtap_deap.problems.assignment.problem import AssignmentProblem
-from prtap_deap.problems.lists.problem import ListsProblem
-from prtap_deap.problems.problem import Problem
-from prtap_deap.problems.queue.problem import QueueProblem
 
 Slots = dict[str, Callable[..., Any]]
 
 
 class Defaults(NamedTuple):
+    """The operators of one kind of plan, by slot."""
+
     plain: Slots  # for every slot
     guided: Slots  # what the strategy `guided` prefers
     brief: Slots  # what valuing a given plan prefers, to bound it without a long wait
@@ -27,8 +25,8 @@ class Defaults(NamedTuple):
 # Roulette barely tells apart plans that are within a percent of each other.
 _TOURNAMENT = partial(tools.selTournament, tournsize=2)
 
-DEFAULTS: dict[type[Problem], Defaults] = {
-    AssignmentProblem: Defaults(
+DEFAULTS: dict[str, Defaults] = {
+    "assignment": Defaults(
         plain={
             "individual": random_individual,
             "population": operators.cpha,
@@ -51,7 +49,7 @@ DEFAULTS: dict[type[Problem], Defaults] = {
         # The late rounds of a proof are slow, and move the bound little.
         brief={"prove": partial(operators.cutting_planes, rounds=12)},
     ),
-    ListsProblem: Defaults(
+    "lists": Defaults(
         plain={
             "individual": operators.random_lists,
             "population": operators.heft_population,
@@ -73,7 +71,7 @@ DEFAULTS: dict[type[Problem], Defaults] = {
         },
         brief={},
     ),
-    QueueProblem: Defaults(
+    "queue": Defaults(
         plain={
             "individual": operators.random_queue,
             "population": operators.rule_population,

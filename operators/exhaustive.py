@@ -1,17 +1,26 @@
 """Settle a small problem by branch and bound."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from prtap_deap.operators.individual import Individual
+from prtap_deap.problems.bound import Pruning
 from prtap_deap.problems.problem import Problem
-from prtap_deap.problems.pruning import Pruning
 
-_MOST_TASKS = 12
-_EFFORT = 4 * 10**9  # task-scenarios, or a second or two
-_EXACT_COST = 400  # an exact value costs at least as much as so many scenarios
-_MOST_PRUNED = 500  # with more plans than so many for each evaluation, a sample's search never ends
+
+@dataclass(frozen=True)
+class BranchAndBoundParameters:
+    """When the search is tried, and how long it lasts. Work is counted in task-scenarios."""
+
+    most_tasks: int = 12
+    work: float = 4e9  # a second or two
+    least_cost: int = 400  # an evaluation costs at least as much as so many scenarios
+    most_pruned: int = 500  # plans for each evaluation; with more, a search on a sample never ends
+
+
+BRANCH_AND_BOUND = BranchAndBoundParameters()
 
 
 def branch_and_bound(individual: Individual, evaluator: Problem) -> Iterator[Individual]:
@@ -20,17 +29,18 @@ def branch_and_bound(individual: Individual, evaluator: Problem) -> Iterator[Ind
     A task that has no worker yet takes its least time. Giving it one can only delay the job, so a
     part of a plan bounds all that grow from it.
     """
-    tasks = evaluator.network.task_count
-    if tasks > _MOST_TASKS:
+    parameters = BRANCH_AND_BOUND
+    task_count = evaluator.network.task_count
+    if task_count > parameters.most_tasks:
         return
-    evaluations = _EFFORT / (tasks * max(evaluator.effort, _EXACT_COST))
+    evaluations = parameters.work / (task_count * max(evaluator.effort, parameters.least_cost))
     count = np.prod(evaluator.choices(), dtype=float)
-    if evaluator.scenarios and count > _MOST_PRUNED * evaluations:
+    if evaluator.scenarios and count > parameters.most_pruned * evaluations:
         return
     pruning = Pruning(float(evaluator.values([individual])[0]), evaluations, evaluator.clock)
     for plans in evaluator.all_plans(pruning):
         values = evaluator.score(plans)
-        if pruning.hopeful(values).any():
+        if pruning.survivors(values).any():
             pruning.least = float(values.min())
             individual = Individual(plans[values.argmin()].tolist())
             yield individual

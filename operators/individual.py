@@ -14,6 +14,8 @@ Value = TypeVar("Value")
 
 
 class Fitness(base.Fitness):
+    """One value, to be minimised."""
+
     weights = (-1.0,)
 
 
@@ -26,16 +28,18 @@ class Individual(list[int]):
 
 
 def clone(value: Value) -> Value:
-    """A deep copy. For a plain individual it is many times faster, or it would dominate a run."""
+    """Return a deep copy. For a plain individual, `deepcopy` would take most of a run's time."""
     is_plain = type(value) is Individual and len(vars(value)) == 1
     if not (is_plain and isinstance(value, Individual) and type(value.fitness) is Fitness):
         return deepcopy(value)
-    twin, fitness = list.__new__(Individual), object.__new__(Fitness)
+    twin = list.__new__(Individual)
     twin += value
-    twin.fitness, fitness.wvalues = fitness, value.fitness.wvalues
+    twin.fitness = object.__new__(Fitness)
+    twin.fitness.wvalues = value.fitness.wvalues
     return cast(Value, twin)
 
 
 def fitness_of(individual: Individual) -> float:
+    """Return a scored individual's fitness."""
     fitness = individual.fitness
     return float(fitness.wvalues[0] / fitness.weights[0])  # `values` is several times slower

@@ -9,9 +9,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 from deap import base
-from scipy.optimize import linear_sum_assignment
 
-from prtap_deap.evaluation.clock import Clock
+from prtap_deap.evaluation.budget import BUDGET, Clock
 from prtap_deap.model import Instance
 from prtap_deap.model.graph import Graph
 from prtap_deap.model.network import Network
@@ -19,7 +18,7 @@ from prtap_deap.model.project import MAX_TIME
 from prtap_deap.operators.individual import Individual
 from prtap_deap.operators.kinds import fits
 from prtap_deap.operators.legality import repair
-from prtap_deap.problems.assignment.auction import complete
+from prtap_deap.problems.assignment.auction import hungarian, with_spare_workers
 from prtap_deap.problems.assignment.problem import AssignmentProblem
 from prtap_deap.problems.assignment.repair import restaff
 from prtap_deap.problems.problem import Problem
@@ -27,7 +26,7 @@ from prtap_deap.problems.problem import Problem
 
 @fits(AssignmentProblem)
 def random_individual(instance: Instance) -> Individual:
-    """A random legal plan."""
+    """Make a random legal plan."""
     workers = len(instance.workers)
     return repair(Individual(random.sample(range(workers), workers)), instance)[0]
 
@@ -45,9 +44,9 @@ def cpha(n: int, evaluator: AssignmentProblem) -> list[Individual]:
 
 @fits(AssignmentProblem)
 def relaxed_population(n: int, evaluator: AssignmentProblem) -> list[Individual]:
-    """Round the best fractional plan to nearby whole ones, each in a slightly different way."""
+    """Round the best fractional plan to nearby assignments, each in a slightly different way."""
     relaxation = evaluator.relaxation
-    relaxation.refine(evaluator.clock.share(0.5))
+    relaxation.refine(evaluator.clock.share(BUDGET.first_plans_share))
     latest = [Individual(relaxation.answers[-1].tolist())]
     if evaluator.clock.expired:
         return latest
@@ -57,8 +56,10 @@ def relaxed_population(n: int, evaluator: AssignmentProblem) -> list[Individual]
         pull = np.array([random.lognormvariate(-0.2, 0.5) for _ in gradient])
         return Individual(evaluator.reassign(relaxation.point, gradient, curvature * pull).tolist())
 
-    # Where the relaxation is nearly whole, its own answer can beat every rounding.
-    return (repeat(rounded, max(1, n - 1), evaluator.clock.share(0.5)) + latest)[:n]
+    # Where the relaxation is nearly an assignment, its own answer can beat every rounding.
+    return (
+        repeat(rounded, max(1, n - 1), evaluator.clock.share(BUDGET.first_plans_share)) + latest
+    )[:n]
 
 
 def repeat(make: Callable[[], Individual], n: int, clock: Clock) -> list[Individual]:
@@ -76,9 +77,9 @@ def _staff_paths(network: Network) -> Individual:
         free = is_free.nonzero()[0]
         # The free workers may be unable to staff this path; the repair below sorts that out.
         times = np.minimum(network.mean_times.T[tasks].take(free, axis=1), 2 * MAX_TIME)
-        plan[tasks] = chosen = free[linear_sum_assignment(times)[1]]
+        plan[tasks] = chosen = free[hungarian(times)]
         is_free[chosen] = False
-    individual = Individual(complete(plan, len(is_free)).tolist())
+    individual = Individual(with_spare_workers(plan, len(is_free)).tolist())
     restaff(individual, network)
     return individual
 
@@ -100,7 +101,7 @@ def _uncovered_parts(graph: Graph) -> Iterator[list[int]]:
 
 
 def _random_walk(task: int, neighbours: list[list[int]], paths: list[int]) -> Iterator[int]:
-    """One of the ways from a task to the edge of the graph, all equally likely."""
+    """Yield one of the ways from a task to the edge of the graph, all equally likely."""
     rank = random.randrange(paths[task])
     while neighbours[task]:
         for task in neighbours[task]:  # noqa: B020

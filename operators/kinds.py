@@ -10,6 +10,8 @@ Operator = TypeVar("Operator", bound=Callable[..., Any])
 
 
 def fits(kind: type[Problem]) -> Callable[[Operator], Operator]:
+    """Return a decorator that marks an operator as one for this kind of problem."""
+
     def mark(operator: Operator) -> Operator:
         vars(operator)["fits"] = kind
         return operator
@@ -18,6 +20,7 @@ def fits(kind: type[Problem]) -> Callable[[Operator], Operator]:
 
 
 def kind_of(operator: Callable[..., Any]) -> type[Problem]:
+    """Return the kind of problem that an operator fits, which is any unless it is marked."""
     while isinstance(operator, partial):
         operator = operator.func
     kind = getattr(operator, "fits", None)

@@ -34,7 +34,8 @@ def cycles(plan: Sequence[int], target: Sequence[int], tasks: int) -> list[Move]
     moves: list[Move] = []
     seen: set[int] = set()
     for start in starts:
-        move, position = {}, start
+        move = {}
+        position = start
         while position < tasks and position not in seen:
             seen.add(position)
             move[position] = target[position]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from prtap_deap.evaluation.fixed import critical_path
+from prtap_deap.evaluation.paths import critical_path
 from prtap_deap.model import Instance
 from prtap_deap.model.arrays import Floats
 from prtap_deap.model.errors import check_share
@@ -32,7 +32,7 @@ def critical_path_mutation(
     individual: Individual, instance: Instance, rate: float = 0.6
 ) -> tuple[Individual]:
     """Apply the swap mutation inside a random subset of the critical path's tasks."""
-    path = critical_path(*instance.network.graph.forward, instance.means(individual)).tolist()
+    path = critical_path(instance.network.graph.forward, instance.means(individual)).tolist()
     subset = random.sample(path, random.randint(1, len(path)))
     _swap(individual, subset, subset, instance, rate)
     return (individual,)
@@ -46,7 +46,8 @@ def _swap(
         return
     a = random.choice(tasks)
     if instance.network.has_impossible_pairs:
-        able, spare = instance.network.able, len(instance.tasks)
+        able = instance.network.able
+        spare = len(instance.tasks)
         others = [b for b in others if able[plan[b], a] and (b >= spare or able[plan[a], b])]
     b = random.choice(others or [a])
     plan[a], plan[b] = plan[b], plan[a]
@@ -61,16 +62,19 @@ def screened_swaps(
     By convexity, a swap cannot help unless its first-order change is negative. Those that pass
     are ranked by their second-order change.
     """
-    plan, times = np.array(individual), evaluator.network.mean_times.T
-    means, size = evaluator.means(plan), len(times)
+    plan = np.array(individual)
+    times = evaluator.network.mean_times.T
+    means = evaluator.means(plan)
+    size = len(times)
     gradient, curvature = evaluator.slopes(means)
     tasks = np.array(random.sample(range(size), min(size, _SCREENED_TASKS)))
 
     def changes(bend: Floats) -> Floats:
+        """Return the model's change for each screened task's swap with each position."""
         here = gradient * means
         taking = quadratic_costs(times[tasks], means[tasks], gradient[tasks], bend[tasks])
         change = taking[:, plan] - here[tasks, None]
-        giving = quadratic_costs(np.ascontiguousarray(times[:, plan[tasks]]), means, gradient, bend)
+        giving = quadratic_costs(times[:, plan[tasks]], means, gradient, bend)
         change[:, :size] += giving.T - here
         return change
 

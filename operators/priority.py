@@ -11,7 +11,7 @@ from prtap_deap.model.errors import check_share
 
 @lru_cache(maxsize=1)
 def priority_tasks(instance: Instance, share: float = 0.4) -> tuple[int, ...]:
-    """The top share of tasks by paths² × standard deviation across workers, highest first."""
+    """Take the top share of tasks by paths² × standard deviation across workers, highest first."""
     check_share("share", share)
     times = np.where(instance.network.needs_worker, instance.mean_times, 0)
     spreads = np.std(times, axis=0, where=np.isfinite(times))

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from prtap_deap.evaluation.fixed import FixedTimes, resolution
+from prtap_deap.evaluation.budget import BUDGET
+from prtap_deap.evaluation.paths import resolution
 from prtap_deap.model.arrays import Flags, Floats
 from prtap_deap.model.plans import Permutation
 from prtap_deap.operators.exhaustive import branch_and_bound
@@ -16,11 +18,19 @@ from prtap_deap.problems.assignment.milp import lowest_plan
 from prtap_deap.problems.assignment.problem import AssignmentProblem
 from prtap_deap.results.result import PROOF_TOLERANCE
 
-_EASY_PAIRS = 300  # so few go into the program at once; more go in by degrees
-_MOST_PAIRS = 6000
-# Without a time limit the effort is counted, not timed, so that the seed alone decides the run.
-_UNTIMED_SIZE = 100_000  # pairs × tasks
-_EFFORT = 3 * 10**9  # for one program: nodes × pairs × tasks²
+
+@dataclass(frozen=True)
+class ProofParameters:
+    """Without a time limit the effort is counted, not timed, so that the seed decides the run."""
+
+    easy_pairs: int = 300  # so few go into the program at once; more go in by degrees
+    most_pairs: int = 6000
+    most_untimed_size: int = 100_000  # pairs × tasks
+    effort: int = 3 * 10**9  # for one program: nodes × pairs × tasks²
+    width: int = 3  # each task's cheapest workers in the first program, and the factor of growth
+
+
+PROOF = ProofParameters()
 
 
 @fits(AssignmentProblem)
@@ -35,42 +45,49 @@ def cutting_planes(
 
     Where no plane is an exact bound, a small job gets a branch and bound instead.
     """
-    is_convex = evaluator.objective.convex or isinstance(evaluator.exact, FixedTimes)
-    if not (evaluator.exact and is_convex):
+    if not (evaluator.exact and evaluator.objective.convex):
         yield from branch_and_bound(individual, evaluator)
         return
-    if 4 * evaluator.network.task_count > _MOST_PAIRS:
+    task_count = evaluator.network.task_count
+    if 4 * task_count > PROOF.most_pairs:
         return
-    proof, is_timed = _Proof(individual, evaluator), evaluator.clock.is_limited
-    tasks, width, effort = evaluator.network.task_count, 3, _EFFORT
+    proof = _Proof(individual, evaluator)
+    is_timed = evaluator.clock.is_limited
+    width = PROOF.width
+    effort = PROOF.effort
     while not proof.is_closed() and not evaluator.clock.expired and (is_timed or rounds > 0):
         pairs, is_everything = proof.candidates(width)
         size = int(pairs.sum())
-        if size > (_MOST_PAIRS if is_timed else _UNTIMED_SIZE / tasks):
+        if size > (PROOF.most_pairs if is_timed else PROOF.most_untimed_size / task_count):
             return
-        finished, learned = proof.solve(pairs, nodes=effort // (1 + size * tasks**2))
+        finished, learned = proof.solve(pairs, nodes=effort // (1 + size * task_count**2))
         yield proof.best
         rounds -= 1
         if not finished:
-            rounds, effort = 0, 4 * effort
+            rounds = 0
+            effort *= 4
         elif not learned:
             if is_everything:  # the solver's tolerances allow no more
                 return
-            width *= 3
+            width *= PROOF.width
 
 
 class _Proof:
+    """The best plan so far, and the planes that bound all others."""
+
     def __init__(self, individual: Individual, evaluator: AssignmentProblem) -> None:
         assert evaluator.exact
-        self.evaluator, self.exact = evaluator, evaluator.exact
+        self.evaluator = evaluator
+        self.exact = evaluator.exact
         self.relaxation = relaxation = evaluator.relaxation
         self.times = evaluator.network.mean_times.T
-        self.best, self.value = individual, evaluator.exact_value(individual)
-        relaxation.refine(evaluator.clock.share(0.5))
+        self.best = individual
+        self.value = evaluator.exact_value(individual)
+        relaxation.refine(evaluator.clock.share(BUDGET.first_plans_share))
         costs = linear_costs(self.times, relaxation.tightest)
         floor, self.reduced_costs = relaxation.assigner.reduced_costs(costs, evaluator.clock)
         self.at_least = np.maximum(floor + self.reduced_costs, self.times)  # with that pair
-        self.is_fixed = isinstance(self.exact, FixedTimes)
+        self.is_fixed = evaluator.network.is_deterministic
         self.step = resolution(self.times) if self.is_fixed else 0
         self.planes: list[Floats] = [] if self.is_fixed else list(relaxation.gradients)
         self.seen: set[bytes] = set()
@@ -86,17 +103,18 @@ class _Proof:
         return self.evaluator.bound.floor >= self.value * (1 - PROOF_TOLERANCE)
 
     def candidates(self, width: int) -> tuple[Flags, bool]:
-        """The pairs for the next program, and whether they are all that a better plan can use."""
-        hopeful = self.at_least <= self.ceiling
-        likely = hopeful & _cheapest(
+        """Return the next program's pairs, and whether they are all that a better plan can use."""
+        possible = self.at_least <= self.ceiling
+        likely = possible & _cheapest(
             self.reduced_costs, width, [self.best, *self.relaxation.answers]
         )
-        is_everything = bool(hopeful.sum() <= max(_EASY_PAIRS, 2 * likely.sum()))
-        return hopeful if is_everything else likely, is_everything
+        is_everything = bool(possible.sum() <= max(PROOF.easy_pairs, 2 * likely.sum()))
+        return possible if is_everything else likely, is_everything
 
     def solve(self, pairs: Flags, nodes: int) -> tuple[bool, bool]:
-        """Run one round. Says whether its program was solved, and whether that gave new planes."""
-        graph, clock = self.evaluator.network.graph, self.evaluator.clock
+        """Run one round. Return whether its program was solved, and whether it gave new planes."""
+        graph = self.evaluator.network.graph
+        clock = self.evaluator.clock
         plan, floor, finished = lowest_plan(
             graph, self.times, pairs, self.planes, self.ceiling, nodes, clock
         )
@@ -104,7 +122,8 @@ class _Proof:
         if plan is None:
             return finished, False
         if (value := self.evaluator.exact_value(plan)) < self.value:
-            self.best, self.value = Individual(plan.tolist()), value
+            self.best = Individual(plan.tolist())
+            self.value = value
         return finished, self._learn_from(plan)
 
     def _prove(self, floor: float) -> None:
@@ -113,8 +132,9 @@ class _Proof:
         self.evaluator.bound.raise_to(floor)
 
     def _learn_from(self, plan: Permutation) -> bool:
-        """With fixed times there is nothing to learn: the program's path lengths say it all."""
-        means, point = self.evaluator.means(plan), self.relaxation.point
+        """Add a plan's planes, and return whether they are new. Fixed times need none."""
+        means = self.evaluator.means(plan)
+        point = self.relaxation.point
         if self.is_fixed or means.tobytes() in self.seen:
             return False
         self.seen.add(means.tobytes())
@@ -124,7 +144,7 @@ class _Proof:
 
 
 def _cheapest(reduced_costs: Floats, width: int, plans: Sequence[Permutation]) -> Flags:
-    """Each task's cheapest few workers, each worker's cheapest tasks, and the plans' pairs."""
+    """Mark each task's cheapest workers, each worker's cheapest tasks, and the plans' pairs."""
     tasks, workers = reduced_costs.shape
     chosen = np.zeros((tasks, workers), dtype=bool)
     np.put_along_axis(chosen, reduced_costs.argsort(axis=1)[:, :width], True, axis=1)

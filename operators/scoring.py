@@ -8,12 +8,12 @@ from prtap_deap.problems.problem import Problem
 
 
 def evaluate(individual: Individual, evaluator: Problem) -> tuple[float]:
-    """The fitness on the current scenarios. An illegal plan is first repaired in place."""
+    """Return the fitness on the current scenarios. An illegal plan is first repaired in place."""
     return _evaluate_all([individual], evaluator)[0]
 
 
 def map_at_once(function: Callable[..., Any], *iterables: Iterable[Any]) -> list[Any]:
-    """Like `map`, but it sees through our own `evaluate` and scores in one batch."""
+    """Do as `map` does, but score in one batch if the function is our own `evaluate`."""
     if getattr(function, "func", None) is evaluate:
         return _evaluate_all(list(iterables[0]), function.keywords["evaluator"])  # type: ignore[attr-defined]
     return list(map(function, *iterables))

@@ -4,4 +4,5 @@ from prtap_deap.operators.individual import Individual
 
 
 def unchanged(individual: Individual) -> tuple[Individual]:
+    """Leave the individual as it is."""
     return (individual,)

@@ -8,7 +8,7 @@ from prtap_deap.version import RELEASE
 
 if TYPE_CHECKING:
     from prtap_deap.api import evaluate, generate, read, size, solve
-    from prtap_deap.engine.generation import Generation
+    from prtap_deap.engine.driver import Generation
     from prtap_deap.engine.toolbox import Toolbox, make_toolbox
     from prtap_deap.experiments.compare import compare
     from prtap_deap.experiments.comparison import Comparison
@@ -45,7 +45,7 @@ if not (_HERE / "operators").is_dir():
 
 _HOMES = {
     "Comparison": "experiments.comparison",
-    "Generation": "engine.generation",
+    "Generation": "engine.driver",
     "InputError": "model",
     "Instance": "model",
     "Result": "results.result",

@@ -9,7 +9,7 @@ from deap import tools
 from prtap_deap.engine import plugins
 from prtap_deap.engine.driver import Driver, Progress
 from prtap_deap.engine.plugins import Plugin
-from prtap_deap.engine.run import Request, running
+from prtap_deap.engine.run import Request, Run
 from prtap_deap.engine.sizing.run import run_study
 from prtap_deap.engine.sizing.study import Question
 from prtap_deap.engine.toolbox import Toolbox, checked
@@ -20,13 +20,13 @@ from prtap_deap.io.networks import read_network
 from prtap_deap.io.options import ColumnOption, CrewOption, ReadOptions
 from prtap_deap.io.reader import read_instance
 from prtap_deap.model import InputError, Instance
-from prtap_deap.model.assignment import NamedPlan, as_json, implied_policy
+from prtap_deap.model.assignment import NamedPlan, as_assignment, as_json, implied_policy
 from prtap_deap.operators import Individual
+from prtap_deap.problems.problem import Use
 from prtap_deap.results.result import Result
 from prtap_deap.results.sizing import CrewOutcome, Sizing
 from prtap_deap.strategies import registry
-from prtap_deap.strategies.brief import brief
-from prtap_deap.strategies.only_plan import only_plan
+from prtap_deap.strategies.brief import brief, only_plan
 
 
 def read(
@@ -83,7 +83,7 @@ def generate(
     seed: int = 0,
     tasks_per_worker: str | None = None,
 ) -> Instance:
-    """A random instance that always has a legal plan. The same arguments give the same one.
+    """Make a random instance that has a legal plan. The same arguments give the same one.
 
     Args:
         tasks: The size of a sparse, layered graph. Give either this or `network`.
@@ -141,34 +141,37 @@ def solve(
     """
     implied = toolbox.view.policy if isinstance(toolbox, Toolbox) else implied_policy(start)
     view = checked(instance).view(policy or implied, tasks_per_worker)
-    if toolbox is None:
-        toolbox = Toolbox(view)
-    elif not (isinstance(toolbox, Toolbox) and toolbox.view.poses_problem_of(view)):
+    if not (
+        toolbox is None or (isinstance(toolbox, Toolbox) and toolbox.view.poses_problem_of(view))
+    ):
         raise InputError("the toolbox must come from make_toolbox(instance), for this instance")
     strategy, parameters = registry.with_arguments(strategy, parameters or {})
-    plugin, name = registry.find(strategy), registry.name_of(strategy)
+    name = registry.name_of(strategy)
     search = registry.configure(strategy, parameters)
+    is_default = strategy == "guided" and toolbox is None and not operators
+    use = Use.DEFAULT_SEARCH if is_default else Use.ANY_SEARCH
     if not view.network.needs_worker.any():
         search = only_plan
-    request = Request(seed, time_limit, objective, deadline, bound)
-    with running(toolbox, request, tries_rival=True) as run:
-        first = None if start is None else run.plan_of(start)
+    run = Run(view, Request(seed, time_limit, objective, deadline, bound), start, use)
+    with run.started(toolbox or Toolbox(view)) as toolbox:
         for alias, choice in (operators or {}).items():
-            run.toolbox.plug_in(alias, choice)
+            toolbox.plug_in(alias, choice)
         run.settings |= {
             "strategy": name,
             "start": None if start is None else as_json(start),
-            "parameters": plugins.recordable(registry.defaults(plugin) | parameters),
-            "operators": run.toolbox.chosen(),
+            "parameters": plugins.recordable(
+                registry.defaults(registry.find(strategy)) | parameters
+            ),
+            "operators": toolbox.chosen(),
         }
         if tasks_per_worker:
             run.settings["tasks_per_worker"] = tasks_per_worker
-        if policy or view.policy == "queue":
+        if policy or view.policy != "lists":
             run.settings["policy"] = view.policy
-        run.prepare_bound(share=0.4)
-        driver = Driver(run.toolbox, first, progress)
+        run.prepare_bound()
+        driver = Driver(toolbox, run.given, progress)
         plan, stopped_by = driver.run(search, name)
-        return run.conclude(plan, first, stopped_by, driver.logbook, driver.approves)
+        return run.conclude(plan, run.given, stopped_by, driver.logbook, driver.approves)
 
 
 def evaluate(
@@ -184,18 +187,18 @@ def evaluate(
     policy: str | None = None,
 ) -> Result:
     """Value a given plan, and bound how much better any plan could be. Arguments as in `solve`."""
-    policy = policy or implied_policy(assignment)
-    toolbox = Toolbox(checked(instance).view(policy, tasks_per_worker))
-    request = Request(seed, time_limit, objective, deadline, bound)
-    with running(toolbox, request, tries_rival=False) as run:
-        plan = run.plan_of(assignment)
-        run.prepare_bound(share=0.8)
-        if run.wants_bound and run.problem.is_exact:
-            individual = Individual(run.problem.encoding.encode(plan))
-            for _ in run.toolbox.preferring(**toolbox.defaults.brief).prove(individual):
+    named = as_assignment(assignment)
+    view = checked(instance).view(policy or implied_policy(named), tasks_per_worker)
+    run = Run(view, Request(seed, time_limit, objective, deadline, bound), named, Use.EVALUATION)
+    assert run.given
+    with run.started(Toolbox(view)) as toolbox:
+        run.prepare_bound()
+        if run.wants_bound and toolbox.evaluator.is_exact:
+            individual = Individual(view.encoding.encode(run.given))
+            for _ in toolbox.preferring(**toolbox.defaults.brief).prove(individual):
                 pass  # the better plans that turn up serve only to tighten the bound
-        stopped_by = "time limit" if run.problem.clock.expired else "strategy"
-        return run.conclude(plan, None, stopped_by, tools.Logbook())
+        stopped_by = "time limit" if toolbox.evaluator.clock.expired else "strategy"
+        return run.conclude(run.given, None, stopped_by, tools.Logbook())
 
 
 def size(

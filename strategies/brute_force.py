@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from prtap_deap.engine.generation import Generations
+from prtap_deap.engine.driver import Generations
 from prtap_deap.engine.toolbox import Toolbox
 from prtap_deap.model import InputError
 from prtap_deap.operators.individual import Individual, fitness_of
@@ -28,7 +28,8 @@ def brute_force(toolbox: Toolbox, scenarios: int = 2000) -> Generations:
             scored = toolbox.score(map(Individual, plans.tolist()))
             fitnesses = np.array([fitness_of(each) for each in scored])
         if values.min() < least:
-            least, best = float(values.min()), plans[values.argmin()]
+            least = float(values.min())
+            best = plans[values.argmin()]
         if fitnesses.min() < lowest or lowest == math.inf:
             lowest = float(fitnesses.min())
             yield [Individual(plans[fitnesses.argmin()].tolist())]

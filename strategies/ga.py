@@ -5,7 +5,7 @@ from functools import partial
 
 from deap import algorithms, tools
 
-from prtap_deap.engine.generation import Generations
+from prtap_deap.engine.driver import Generations
 from prtap_deap.engine.toolbox import Toolbox
 from prtap_deap.model.errors import check_share
 from prtap_deap.operators import random_population

@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from prtap_deap.engine.generation import Generation, Generations
+from prtap_deap.engine.driver import Generation, Generations
 from prtap_deap.engine.toolbox import Toolbox
 from prtap_deap.model.errors import InputError, check_count
 from prtap_deap.operators.individual import Individual, fitness_of
 from prtap_deap.strategies.memetic import memetic
-from prtap_deap.strategies.search import Search
-from prtap_deap.strategies.stalling import Stage, until_stalled
+from prtap_deap.strategies.search import Search, Stage, until_stalled
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +34,8 @@ class Guided(Search):
         if toolbox.has_own_evaluate:  # only a blind mutation strays from the objective
             preferred.pop("mutate", None)
         toolbox = toolbox.preferring(**preferred)
-        problem, parents = toolbox.evaluator, list[Individual]()
+        problem = toolbox.evaluator
+        parents: list[Individual] = []
         # The memetic search improves every child by the objective, whatever `evaluate` says.
         is_memetic = problem.is_rugged and not toolbox.has_own_evaluate
         converge = self._improve_all if is_memetic else self._converge
@@ -53,6 +53,7 @@ class Guided(Search):
             parents = yield from converge(toolbox, _best(parents, half) + _best(newcomers, half))
 
     def _improve_all(self, toolbox: Toolbox, parents: list[Individual]) -> Stage:
+        """Breed the parents, or else a new population, with a local search on every child."""
         patience = self.stall * (5 if toolbox.evaluator.clock.is_limited else 2)
         return memetic(toolbox, parents, self.population, patience)
 

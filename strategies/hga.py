@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import islice
 
-from prtap_deap.engine.generation import Generation, Generations
+from prtap_deap.engine.driver import Generation, Generations
 from prtap_deap.engine.toolbox import Toolbox
 from prtap_deap.strategies.search import Search
 

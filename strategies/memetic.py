@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from prtap_deap.engine.generation import Generation
+from prtap_deap.engine.driver import Generation
 from prtap_deap.engine.toolbox import Toolbox
 from prtap_deap.operators.individual import Individual, fitness_of
-from prtap_deap.strategies.stalling import Stage, until_stalled
+from prtap_deap.strategies.search import Stage, until_stalled
 
 _ALIKE = 0.15  # plans that differ in a smaller share of their neighbours compete for one place
 
 
 def memetic(toolbox: Toolbox, members: list[Individual], size: int, patience: int) -> Stage:
-    """Breed the members, or new ones, two children at a time, until so many pairs gain nothing."""
+    """Breed two children a round, until `patience` rounds in a row bring no improvement."""
     if not members:
         members = sorted(toolbox.score(toolbox.population(size)), key=fitness_of)
         yield Generation(members, "start")
@@ -32,7 +32,7 @@ def _breed(toolbox: Toolbox, members: list[Individual], size: int) -> Iterator[G
         parents = _parents(toolbox, members)
         children = toolbox.mate(*map(toolbox.clone, parents))
         for child in _improved(toolbox, [_varied(toolbox, each, parents) for each in children]):
-            members = _with(child, members, size)
+            members = _replaced(child, members, size)
         yield Generation(members, "breadth")
 
 
@@ -51,14 +51,14 @@ def _improved(toolbox: Toolbox, individuals: list[Individual]) -> list[Individua
     return toolbox.score(toolbox.vary("boost", individuals))
 
 
-def _with(child: Individual, members: list[Individual], size: int) -> list[Individual]:
-    """The child competes with the member that is most like it, or else with the worst."""
+def _replaced(child: Individual, members: list[Individual], size: int) -> list[Individual]:
+    """Let the child compete with the member that is most like it, or else with the worst."""
     neighbours = set(pairwise(child))
     shared = [len(neighbours.intersection(pairwise(member))) for member in members]
-    rival = max(members, key=fitness_of)
+    competitor = max(members, key=fitness_of)
     if max(shared) >= (1 - _ALIKE) * len(neighbours):
-        rival = members[shared.index(max(shared))]
+        competitor = members[shared.index(max(shared))]
     elif len(members) < size:
         return [*members, child]
-    is_better = fitness_of(child) <= fitness_of(rival)
-    return [child if member is rival and is_better else member for member in members]
+    is_better = fitness_of(child) <= fitness_of(competitor)
+    return [child if member is competitor and is_better else member for member in members]

@@ -7,7 +7,7 @@ from importlib.metadata import entry_points
 from typing import Any, cast
 
 from prtap_deap.engine import plugins
-from prtap_deap.engine.generation import Strategy
+from prtap_deap.engine.driver import Strategy
 from prtap_deap.engine.plugins import Plugin
 from prtap_deap.model.errors import InputError, unknown
 
@@ -22,12 +22,13 @@ BUILT_IN = {
 
 
 def available() -> dict[str, str]:
-    """The import path of each strategy that has a name. A plug-in cannot take one of ours."""
+    """Return the import path of each named strategy. A plug-in cannot take one of our names."""
     installed = {point.name: point.value for point in entry_points(group=ENTRY_POINTS)}
     return BUILT_IN | {name: path for name, path in installed.items() if name not in BUILT_IN}
 
 
 def find(strategy: str | Plugin) -> Plugin:
+    """Return the function or class of a strategy."""
     if not isinstance(strategy, str):
         return strategy
     if ":" in strategy:
@@ -52,10 +53,12 @@ def with_arguments(
 
 
 def name_of(strategy: str | Plugin) -> str:
+    """Return the text by which a result records the strategy."""
     return strategy if isinstance(strategy, str) else plugins.path_of(strategy)
 
 
 def defaults(plugin: Plugin) -> dict[str, Any]:
+    """Return the strategy's parameters that have defaults."""
     return {p.name: p.default for p in _settings(plugin) if p.default is not p.empty}
 
 
@@ -64,8 +67,9 @@ def configure(
     parameters: Mapping[str, Any],
     if_accepted: Mapping[str, Any] | None = None,
 ) -> Strategy:
-    """A function gets the parameters after the toolbox; a class gets them when it is made."""
-    plugin, owner = find(strategy), f"the strategy {name_of(strategy)!r}"
+    """Bind the parameters. A function gets them after the toolbox, and a class when it is made."""
+    plugin = find(strategy)
+    owner = f"the strategy {name_of(strategy)!r}"
     settings = _settings(plugin)
     names = {setting.name for setting in settings}
     given = {key: value for key, value in (if_accepted or {}).items() if key in names}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
-from prtap_deap.engine.generation import Generations, as_generation
+from prtap_deap.engine.driver import Generations, as_generation
 from prtap_deap.engine.plugins import Plugin
 from prtap_deap.engine.toolbox import Toolbox
 from prtap_deap.model import InputError
@@ -50,7 +50,7 @@ def saa(
 
 
 def _within_layer(toolbox: Toolbox, survivors: list[Individual]) -> Toolbox:
-    """A toolbox that keeps the layer's scenarios and starts from the survivors."""
+    """Return a toolbox that keeps the layer's scenarios and starts from the survivors."""
 
     def population(n: int) -> list[Individual]:
         kept = [toolbox.clone(survivor) for survivor in survivors[:n]]

@@ -1,14 +1,16 @@
 """Breadth search, depth search and the switch between them (Algorithms 1 and 2, Fig. 4)."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass, fields
 
-from prtap_deap.engine.generation import Generation
+from prtap_deap.engine.driver import Generation
 from prtap_deap.engine.plugins import Plugin
 from prtap_deap.engine.toolbox import Toolbox
 from prtap_deap.model import InputError
 from prtap_deap.model.errors import check_count, check_share
 from prtap_deap.operators.individual import Individual, fitness_of
+
+Stage = Generator[Generation, None, list[Individual]]  # returns its last population
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +46,8 @@ class Search:
         self, toolbox: Toolbox, parents: list[Individual], phase: str = "breadth"
     ) -> Iterator[Generation]:
         """Breed scored parents without end, and switch the search whenever it stalls."""
-        best, stalled = min(map(fitness_of, parents)), 0
+        best = min(map(fitness_of, parents))
+        stalled = 0
         while True:
             search = self.breadth_search if phase == "breadth" else self.depth_search
             parents = search(toolbox, parents)
@@ -52,17 +55,21 @@ class Search:
             newest = min(map(fitness_of, parents))
             stalled += 1
             if newest < best:
-                best, stalled = newest, 0
+                best = newest
+                stalled = 0
             if stalled == self.patience:
-                phase, stalled = "depth" if phase == "breadth" else "breadth", 0
+                phase = "depth" if phase == "breadth" else "breadth"
+                stalled = 0
 
     def breadth_search(self, toolbox: Toolbox, parents: list[Individual]) -> list[Individual]:
+        """Return the next generation by Algorithm 1."""
         offspring = Offspring(toolbox, parents, self.population, self.retries)
         offspring.copy_best(self.breadth_copy)
         offspring.cross(self.breadth_pool)
         return offspring.members
 
     def depth_search(self, toolbox: Toolbox, parents: list[Individual]) -> list[Individual]:
+        """Return the next generation by Algorithm 2."""
         offspring = Offspring(toolbox, parents, self.population, self.retries)
         offspring.copy_best(self.depth_copy)
         offspring.vary(toolbox.boost, self.depth_boost, self.boost_pool)
@@ -77,19 +84,25 @@ class Offspring:
     def __init__(
         self, toolbox: Toolbox, parents: list[Individual], size: int, retries: int
     ) -> None:
-        self.toolbox, self.parents, self.size, self.retries = toolbox, parents, size, retries
+        self.toolbox = toolbox
+        self.parents = parents
+        self.size = size
+        self.retries = retries
         self.members: list[Individual] = []
         self._identity = toolbox.evaluator.identity
         self._seen: set[tuple[int, ...]] = set()
 
     def copy_best(self, share: float) -> None:
+        """Fill a share of the places with the best parents."""
         self.members += sorted(self.parents, key=fitness_of)[: self._places(share)]
         self._seen.update(map(self._identity, self.members))
 
     def vary(self, operator: Plugin, share: float, pool: float) -> None:
+        """Fill a share of the places with parents that the operator has changed."""
         self._add([operator(parent)[0] for parent in self._draw(self._places(share), pool)])
 
     def cross(self, pool: float) -> None:
+        """Fill the remaining places by crossover and mutation."""
         places = self._places(1)
         drawn = self._draw(places + places % 2, pool)
         pairs = zip(drawn[::2], drawn[1::2], strict=False)
@@ -97,7 +110,7 @@ class Offspring:
         self._add([self.toolbox.mutate(child)[0] for child in children[:places]])
 
     def _places(self, share: float) -> int:
-        """A share above zero gets one place at least, while any is left."""
+        """Return how many places a share gets: one at least if it is above 0, while any is left."""
         wanted = max(round(share * self.size), 1) if share else 0
         return min(wanted, self.size - len(self.members))
 
@@ -111,9 +124,28 @@ class Offspring:
         self.members += self.toolbox.score([self._made_new(child) for child in children])
 
     def _made_new(self, child: Individual) -> Individual:
+        """Mutate a child until it is no duplicate, or the retries are spent."""
         retries = self.retries
         while (plan := self._identity(child)) in self._seen and retries:
             (child,) = self.toolbox.mutate(child)
             retries -= 1
         self._seen.add(plan)
         return child
+
+
+def until_stalled(
+    search: Iterator[Generation], population: list[Individual], patience: int, least_gain: float
+) -> Stage:
+    """Yield generations until `patience` in a row each improve by less than `least_gain`."""
+    best = min(map(fitness_of, population))
+    stalled = 0
+    while stalled < patience:
+        generation = next(search)
+        yield generation
+        population = list(generation.population)
+        newest = min(map(fitness_of, population))
+        stalled += 1
+        if newest < best * (1 - least_gain):
+            best = newest
+            stalled = 0
+    return population

@@ -7,11 +7,11 @@ import pytest
 
 import prtap_deap as prtap
 from prtap_deap import Instance
-from prtap_deap.evaluation.clock import Clock
+from prtap_deap.evaluation.budget import Clock
 from prtap_deap.evaluation.estimate import is_clearly_better
 from prtap_deap.evaluation.objectives import Mean
 from prtap_deap.operators import Individual, tabu_search
-from prtap_deap.problems.pruning import Pruning
+from prtap_deap.problems.bound import Pruning
 from prtap_deap.results.wording import at_most
 from prtap_deap.strategies.search import Offspring
 

@@ -6,6 +6,17 @@ from pathlib import Path
 import pytest
 
 import prtap_deap as prtap
+from prtap_deap.cli.display import PLAN_TABLES
+from prtap_deap.evaluation.budget import BUDGET
+from prtap_deap.evaluation.policies import SIMULATORS
+from prtap_deap.io.writer import PLAN_COLUMNS
+from prtap_deap.model.plans import POLICIES
+from prtap_deap.operators.defaults import DEFAULTS
+from prtap_deap.problems.kinds import PROBLEMS
+from prtap_deap.report.kinds import PAGE_KINDS
+from prtap_deap.results.formats import RESULT_FORMATS
+from prtap_deap.results.result import KINDS
+from prtap_deap.results.wording import POLICY_WORDING
 
 ROOT = Path(__file__).parents[1]
 FOLDERS = {"prtap_deap": (), "operators": ("operators",), "strategies": ("strategies",)}
@@ -44,3 +55,13 @@ def test_the_right_operators_and_strategies_are_imported(place, tmp_path):
 def test_help_imports_no_heavy_library(tmp_path):
     script = "import sys, prtap_deap.cli; print({'numpy', 'rich', 'deap'} & set(sys.modules))"
     assert python(script, tmp_path) == "set()"
+
+
+def test_every_table_has_an_entry_for_every_kind_of_plan():
+    searched = set(KINDS) - {"unstaffed"}
+    for table in PROBLEMS, DEFAULTS, BUDGET.estimate_shares:
+        assert set(table) == searched
+    for table in PLAN_TABLES, PLAN_COLUMNS, PAGE_KINDS:
+        assert set(table) == set(KINDS)
+    for table in SIMULATORS, POLICY_WORDING, RESULT_FORMATS:
+        assert set(table) == set(POLICIES)

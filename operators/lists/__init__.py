@@ -1,1 +1,1 @@
-"""Operators for lists. An individual lists all tasks, with a marker between two workers."""
+"""Operators for lists. An individual lists all tasks, with a separator between two workers."""

@@ -7,7 +7,6 @@ from deap import base
 
 from prtap_deap.operators.individual import Individual
 from prtap_deap.operators.kinds import fits
-from prtap_deap.operators.lists.schedules import read_schedule, write_schedule
 from prtap_deap.problems.lists.problem import ListsProblem
 from prtap_deap.problems.lists.schedule import Schedule
 
@@ -19,13 +18,14 @@ def priority_crossover(
     """Keep one parent's workers on the priority tasks, as JOC does, in a blend of both orders."""
     is_kept = np.zeros(evaluator.network.task_count, dtype=bool)
     is_kept[list(toolbox.priority())] = True
-    a, b = read_schedule(first, evaluator), read_schedule(second, evaluator)
+    a = evaluator.read(first)
+    b = evaluator.read(second)
     for child, own, other in (first, a, b), (second, b, a):
         # What comes first in both orders comes first in any blend, so the links hold.
         share = random.random()
         order = np.argsort(share * np.argsort(own.order) + (1 - share) * np.argsort(other.order))
         workers = np.where(is_kept, own.workers, other.workers)
-        write_schedule(child, Schedule(workers, order), evaluator)
+        evaluator.write(Schedule(workers, order), child)
     return first, second
 
 
@@ -34,11 +34,12 @@ def time_crossover(
     first: Individual, second: Individual, evaluator: ListsProblem
 ) -> tuple[Individual, Individual]:
     """Follow one parent up to a random moment, and do the remaining tasks as the other does."""
-    a, b = read_schedule(first, evaluator), read_schedule(second, evaluator)
+    a = evaluator.read(first)
+    b = evaluator.read(second)
     cut = round(random.uniform(0.2, 0.8) * len(a.order))
     for child, own, other in (first, a, b), (second, b, a):
         is_early = np.argsort(own.order) < cut
         order = np.concatenate([own.order[:cut], other.order[~is_early[other.order]]])
         workers = np.where(is_early, own.workers, other.workers)
-        write_schedule(child, Schedule(workers, order), evaluator)
+        evaluator.write(Schedule(workers, order), child)
     return first, second

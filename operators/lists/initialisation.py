@@ -4,6 +4,7 @@ import random
 
 import numpy as np
 
+from prtap_deap.evaluation.budget import BUDGET
 from prtap_deap.operators.individual import Individual
 from prtap_deap.operators.initialisation import repeat
 from prtap_deap.operators.kinds import fits
@@ -14,8 +15,9 @@ from prtap_deap.problems.lists.schedule import Schedule
 
 @fits(ListsProblem)
 def random_lists(evaluator: ListsProblem) -> Individual:
-    """A random legal plan."""
-    able, rng = evaluator.network.able, np.random.default_rng(random.getrandbits(64))
+    """Make a random legal plan."""
+    able = evaluator.network.able
+    rng = np.random.default_rng(random.getrandbits(64))
     workers = np.where(able, rng.random(able.shape), -1).argmax(axis=0)
     plan = Individual(Schedule(workers, rng.permutation(len(workers))).permutation(len(able)))
     evaluator.repair(plan)
@@ -24,11 +26,13 @@ def random_lists(evaluator: ListsProblem) -> Individual:
 
 @fits(ListsProblem)
 def heft_population(n: int, evaluator: ListsProblem) -> list[Individual]:
-    """The HEFT plan, then others like it: from noisy priorities, and sparing slow workers."""
-    job, rng = evaluator.job, np.random.default_rng(random.getrandbits(64))
+    """Make the HEFT plan, then others like it: from noisy priorities, and sparing slow workers."""
+    network = evaluator.network
+    rng = np.random.default_rng(random.getrandbits(64))
 
     def varied() -> Individual:
-        noise = rng.lognormal(0, rng.uniform(0, 0.5), len(job.times))
-        return Individual(heft(job, noise, work_penalty=2 ** rng.uniform(-2, 3)))
+        noise = rng.lognormal(0, rng.uniform(0, 0.5), network.task_count)
+        return Individual(heft(network, evaluator.tables, noise, 2 ** rng.uniform(-2, 3)))
 
-    return [Individual(heft(job)), *repeat(varied, n - 1, evaluator.clock.share(0.3))][:n]
+    first = Individual(heft(network, evaluator.tables))
+    return [first, *repeat(varied, n - 1, evaluator.clock.share(BUDGET.first_lists_share))][:n]

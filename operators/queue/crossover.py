@@ -14,7 +14,8 @@ def queue_crossover(
 ) -> tuple[Individual, Individual]:
     """Take the head of one parent's queue, and the remaining tasks as the other has them."""
     encoding = evaluator.encoding
-    a, b = encoding.decode(first), encoding.decode(second)
+    a = encoding.decode(first)
+    b = encoding.decode(second)
     cut = round(random.uniform(0.2, 0.8) * len(a.order))
     for child, own, other in (first, a, b), (second, b, a):
         entries = {task: own.choices[task] for task in own.order[:cut]}

@@ -4,30 +4,32 @@ import random
 
 import numpy as np
 
-from prtap_deap.evaluation.queues import queue_of
+from prtap_deap.evaluation.budget import BUDGET
+from prtap_deap.evaluation.queue import unflatten
 from prtap_deap.operators.individual import Individual
 from prtap_deap.operators.initialisation import repeat
 from prtap_deap.operators.kinds import fits
-from prtap_deap.problems.crew.simple_queue import rule
+from prtap_deap.problems.crew.simple_queue import queue_by_rule
 from prtap_deap.problems.queue.problem import QueueProblem
 
 
 @fits(QueueProblem)
 def random_queue(evaluator: QueueProblem) -> Individual:
-    """A random order, in which each task has a random choice of workers."""
+    """Make a random order, in which each task has a random choice of workers."""
     size = evaluator.encoding.size
     return Individual(random.sample(range(size), size))
 
 
 @fits(QueueProblem)
 def rule_population(n: int, evaluator: QueueProblem) -> list[Individual]:
-    """The simple queue, then others like it: from noisy priorities, and with other tolerances."""
-    network, encode = evaluator.network, evaluator.encoding.encode
+    """Make the simple queue, then others like it: with noisy priorities and other tolerances."""
+    network = evaluator.network
+    encode = evaluator.encoding.encode
     rng = np.random.default_rng(random.getrandbits(64))
 
     def varied() -> Individual:
         noise = rng.lognormal(0, rng.uniform(0, 0.3), network.task_count)
-        return Individual(encode(queue_of(rule(network, 3 ** rng.random(), noise))))
+        return Individual(encode(unflatten(queue_by_rule(network, 3 ** rng.random(), noise))))
 
     simple = Individual(encode(evaluator.baseline()))
-    return [simple, *repeat(varied, n - 1, evaluator.clock.share(0.2))][:n]
+    return [simple, *repeat(varied, n - 1, evaluator.clock.share(BUDGET.first_queues_share))][:n]

@@ -1,16 +1,13 @@
 """Improve a queue. Effort is counted, so the seed decides the outcome."""
 
+from prtap_deap.evaluation.budget import BUDGET
 from prtap_deap.model.errors import check_count, check_optional_time
 from prtap_deap.operators.individual import Individual
 from prtap_deap.operators.kinds import fits
 from prtap_deap.operators.queue.mutation import critical_queue_mutation
-from prtap_deap.operators.threaded import WORK_SHARE, Work, threaded
-from prtap_deap.problems.queue.evolution import STEP_COST, Evolution
+from prtap_deap.operators.threaded import Work, threaded
+from prtap_deap.problems.queue.evolution import EVOLUTION, Evolution
 from prtap_deap.problems.queue.problem import QueueProblem
-
-_WORK_IN_A_SECOND = 8e6  # task-scenarios, roughly
-_UNTIMED_SECONDS = 0.4
-_FEWEST_STEPS, _MOST_STEPS = 20, 1200
 
 
 @fits(QueueProblem)
@@ -37,13 +34,18 @@ def evolution_strategy(
     With `seconds`, it does about that much work, unless the job is too small to need it.
     """
     check_optional_time("seconds", seconds)
-    tasks, clock = evaluator.network.task_count, evaluator.clock
-    usual = evaluator.seconds / 5 if clock.is_limited else _UNTIMED_SECONDS
-    affordable = (seconds or usual) * _WORK_IN_A_SECOND / (STEP_COST * tasks)
-    steps = int(min(20 * tasks, _MOST_STEPS, max(affordable, _FEWEST_STEPS)))
-    evolution = Evolution(evaluator, evaluator.encoding.decode(individual), steps)
+    network = evaluator.network
+    clock = evaluator.clock
+    usual = (
+        evaluator.seconds * EVOLUTION.timed_share if clock.is_limited else EVOLUTION.untimed_seconds
+    )
+    steps = EVOLUTION.steps(network.task_count, seconds or usual)
+    evolution = Evolution(
+        network, evaluator.objective, evaluator.encoding.decode(individual), steps
+    )
 
     def evolve() -> None:
-        individual[:] = evaluator.encoding.encode(evolution.run(clock.share(WORK_SHARE)))
+        queue = evolution.run(clock.share(BUDGET.local_search_share))
+        individual[:] = evaluator.encoding.encode(queue)
 
     return evolve

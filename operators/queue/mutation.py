@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 
-from prtap_deap.evaluation.queues import history_of
+from prtap_deap.evaluation.scenarios import mean_times
 from prtap_deap.model.errors import check_share
 from prtap_deap.model.plans import Queue
 from prtap_deap.operators.individual import Individual
@@ -30,15 +30,20 @@ def critical_queue_mutation(
     """Apply the queue mutation to a task that is critical when the queue runs on mean times."""
     check_share("rate", rate)
     if random.random() < rate:
-        rules = evaluator.rules(individual)
-        through = history_of(evaluator.routing, rules, None).through[rules.order, 0]
-        _change(individual, rules.order[np.isclose(through, through.max())].tolist(), evaluator)
+        simulator = evaluator.simulator(individual)
+        is_critical = simulator.trace(mean_times(evaluator.network)).is_critical[:, 0]
+        order = simulator.queue.order
+        # The critical path may consist of tasks that need nobody.
+        _change(individual, order[is_critical[order]].tolist() or order.tolist(), evaluator)
     return (individual,)
 
 
 def _change(individual: Individual, tasks: list[int], problem: QueueProblem) -> None:
-    queue, task = problem.encoding.decode(individual), random.choice(tasks)
-    order, choices = list(queue.order), list(queue.choices)
+    """Change one of the tasks at random."""
+    queue = problem.encoding.decode(individual)
+    task = random.choice(tasks)
+    order = list(queue.order)
+    choices = list(queue.choices)
     able = np.flatnonzero(problem.network.able[:, task]).tolist()
     if len(able) == 1 or random.random() < 0.5:
         order.remove(task)

@@ -13,6 +13,7 @@ from prtap_deap.cli.check import check
 from prtap_deap.cli.compare import compare
 from prtap_deap.cli.generate import generate
 from prtap_deap.cli.listing import list_all
+from prtap_deap.cli.options import INTERRUPTED
 from prtap_deap.cli.size import size
 from prtap_deap.cli.solve import evaluate, solve
 from prtap_deap.version import RELEASE
@@ -28,6 +29,8 @@ class _Commands(click.Group):
         warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
         try:
             return super().invoke(ctx)
+        except KeyboardInterrupt:
+            ctx.exit(INTERRUPTED)
         except ValueError as error:
             from prtap_deap.io.options import with_flags
             from prtap_deap.model import InputError

@@ -34,7 +34,7 @@ def list_all(paths: tuple[str, ...]) -> None:
     by_kind = defaultdict(list)
     for name, operator in built_in_operators().items():
         default = f" The default for {slot_of[operator]}." if operator in slot_of else ""
-        kind = getattr(kind_of(operator), "kind", "any plan")
+        kind = getattr(kind_of(operator), "description", "any plan")
         by_kind[kind].append([name, _summary(operator) + default])
     for kind, rows in by_kind.items():
         print()

@@ -1,5 +1,6 @@
 """What a command writes and prints at its end."""
 
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -24,15 +25,19 @@ def deliver(
     show: Callable[[Any], None],
     write: Callable[[Any, str], None] | None = None,
 ) -> None:
-    try:  # files come first, in case the reader of our output has gone away
+    """Save the item, print it, and draw its report, which takes longest."""
+    try:
         if write and options["output"]:
             write(item, options["output"])
-        if options["report"]:
-            from prtap_deap.report import write_report
-
-            write_report(item, options["report"])
     finally:
-        if options["as_json"]:
-            print_json(item.to_dict())
-        else:
-            show(item)
+        try:
+            if options["as_json"]:
+                print_json(item.to_dict())
+            else:
+                show(item)
+            sys.stdout.flush()
+        finally:  # even if the reader of our output has gone away
+            if options["report"]:
+                from prtap_deap.report import write_report
+
+                write_report(item, options["report"])

@@ -16,7 +16,7 @@ _TURN = threading.RLock()
 
 
 def checked_seed(seed: int | None) -> int:
-    """The user's seed, or else a new one."""
+    """Return the user's seed, or else a new one."""
     if seed is None:
         return secrets.randbelow(2**31)
     check_count("the seed", seed, least=0)
@@ -27,7 +27,8 @@ def checked_seed(seed: int | None) -> int:
 def seeded(seed: int) -> Iterator[None]:
     """Seed `random` and NumPy's global generator."""
     with _TURN:
-        python_state, numpy_state = random.getstate(), np.random.get_state()  # noqa: NPY002
+        python_state = random.getstate()
+        numpy_state = np.random.get_state()  # noqa: NPY002
         random.seed(seed)
         np.random.seed(seed % 2**32)  # noqa: NPY002
         try:

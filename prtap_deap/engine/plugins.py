@@ -42,7 +42,7 @@ def load(kind: str, path: str) -> Plugin:
 
 
 def path_of(plugin: Plugin) -> str:
-    """The text that loads the plug-in again. What text cannot hold shows in angle brackets."""
+    """Return the text that loads the plug-in again. What text cannot hold is in angle brackets."""
     if isinstance(plugin, partial):
         arguments = [_written(value) for value in plugin.args]
         arguments += [f"{k}={_written(v)}" for k, v in plugin.keywords.items() if k not in SUPPLIED]
@@ -58,7 +58,7 @@ def path_of(plugin: Plugin) -> str:
 
 
 def recordable(value: Any) -> Any:
-    """A setting as JSON can hold it, with plug-ins by their paths."""
+    """Return a setting as JSON can hold it, with plug-ins by their paths."""
     if isinstance(value, Mapping):
         return {str(key): recordable(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -83,6 +83,7 @@ def split_arguments(text: str) -> tuple[str, dict[str, Any]]:
 
 
 def parameters_of(plugin: Plugin) -> Mapping[str, inspect.Parameter]:
+    """Return a plug-in's parameters by name."""
     try:
         return inspect.signature(plugin).parameters
     except (TypeError, ValueError):  # some built-in functions have no signature
@@ -120,6 +121,7 @@ def reporting(what: str) -> Iterator[None]:
 
 
 def failure(what: str, error: BaseException) -> InputError:
+    """Return the error for a failure of the user's code, with the last line of theirs."""
     ours = (str(Path(__file__).parents[1]), str(Path(importlib.__file__).parent), "<frozen")
     frames = [
         f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith(ours)
@@ -160,6 +162,7 @@ def _searching(folder: Path) -> Iterator[None]:
 
 
 def _misfit(value: Any, default: Any) -> str | None:
+    """Return what a value should have been, if it is of another kind than the default."""
     if isinstance(default, bool):
         return None if isinstance(value, bool) else "true or false"
     if isinstance(default, int | float) and (isinstance(value, str | bool | list | tuple | dict)):

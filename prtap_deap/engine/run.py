@@ -6,29 +6,32 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from functools import cache
 from importlib import import_module
-from threading import Event
+from time import perf_counter
 from typing import Any
 
 from deap import tools
 
 from prtap_deap.engine.global_state import catching_interrupt, checked_seed, seeded
-from prtap_deap.engine.rival import rival_seconds, try_rival
 from prtap_deap.engine.toolbox import Toolbox
-from prtap_deap.evaluation.batches import estimate_seconds
-from prtap_deap.evaluation.clock import Clock, now
+from prtap_deap.evaluation.batches import brief_estimate_seconds, estimate_seconds
+from prtap_deap.evaluation.budget import BUDGET, Clock
 from prtap_deap.evaluation.estimate import Estimate, is_clearly_better
 from prtap_deap.evaluation.objectives import make_objective
+from prtap_deap.evaluation.policies import SIMULATORS
+from prtap_deap.evaluation.scenarios import Purpose
 from prtap_deap.evaluation.timetable import timetable
 from prtap_deap.model.assignment import NamedPlan, as_assignment
 from prtap_deap.model.errors import check_optional_time
+from prtap_deap.model.instance import View
 from prtap_deap.model.plans import Plan
 from prtap_deap.problems.bound import LowerBound, has_bound
+from prtap_deap.problems.kinds import PROBLEMS, load_kernels
+from prtap_deap.problems.problem import Use
 from prtap_deap.results.result import PROOF_TOLERANCE, Alternative, Outcome, Result
 from prtap_deap.results.wording import assumptions_about
 from prtap_deap.version import RELEASE
 
-_SECONDS_AFTER_INTERRUPT = 1.0
-_LEAST_SECONDS = 0.15  # for the estimate and for the bound, even if the search has overrun
+_WORTH_TELLING = 0.001  # the least gain of an alternative, as a share of the objective's value
 
 
 @dataclass(frozen=True)
@@ -42,49 +45,48 @@ class Request:
     bound: bool
 
 
-@contextmanager
-def running(toolbox: Toolbox, request: Request, tries_rival: bool) -> Iterator["Run"]:
-    """A seeded run on a copy of the toolbox, which is afterwards as good as new."""
-    seed = checked_seed(request.seed)
-    check_optional_time("the time limit", request.time_limit)
-    with seeded(seed), catching_interrupt() as interrupted:
-        try:
-            yield Run(toolbox.copy(), request, seed, interrupted, tries_rival)
-        finally:
-            toolbox.evaluator.reset()
-
-
 class Run:
-    def __init__(
-        self, toolbox: Toolbox, request: Request, seed: int, interrupted: Event, tries_rival: bool
-    ) -> None:
-        self.began, self.clock = now(), Clock.lasting(request.time_limit, interrupted)
-        self.toolbox, self.problem, self.instance = toolbox, toolbox.evaluator, toolbox.view.source
-        self.seed, self.deadline, self.interrupted = seed, request.deadline, interrupted
-        self.objective = make_objective(request.objective, request.deadline)
-        self.wants_bound = request.bound and has_bound(self.problem.network, self.objective)
-        self.settings: dict[str, Any] = asdict(request) | {
-            "seed": seed,
-            "objective": self.objective.name,
-        }
-        self.notes: list[str] = []
-        self._rival_seconds = rival_seconds(self.problem, request.time_limit) if tries_rival else 0
-        closing = self._rival_seconds or 0.0
-        if request.time_limit:
-            most = self.problem.closing_share * request.time_limit
-            closing += min(most, estimate_seconds(self.problem.network))
-        search_clock = Clock(self.clock.end - closing, interrupted)
-        self.problem.reset(self.objective, self.seed, search_clock)
+    """One call of `solve` or `evaluate`. Making it checks the arguments and loads the kernels.
 
-    def plan_of(self, named: NamedPlan) -> Plan:
-        plan = self.instance.names.plan_of(named, self.toolbox.view.policy)
-        self.notes += assumptions_about(as_assignment(named), self.toolbox.view.policy)
-        return plan
+    Attributes:
+        given: The starting plan, or the one to evaluate.
+        settings: The arguments that repeat the run.
+    """
 
-    def prepare_bound(self, share: float) -> None:
-        """This comes first, since a search may use all the time that it is given."""
+    def __init__(self, view: View, request: Request, given: NamedPlan | None, use: Use) -> None:
+        self._seed = checked_seed(request.seed)
+        check_optional_time("the time limit", request.time_limit)
+        self._objective = make_objective(request.objective, request.deadline)
+        self._view = view
+        self._request = request
+        self._use = use
+        self.given = None if given is None else view.names.plan_of(given, view.policy)
+        self._notes = [] if given is None else assumptions_about(as_assignment(given), view.policy)
+        self.wants_bound = request.bound and has_bound(view.network, self._objective)
+        resolved = {"seed": self._seed, "objective": self._objective.name}
+        self.settings: dict[str, Any] = asdict(request) | resolved
+        load_kernels(view.network, view.encoding, self._objective, use)
+
+    @contextmanager
+    def started(self, toolbox: Toolbox) -> Iterator[Toolbox]:
+        """Seed the random numbers, start the clock, and yield the run's own toolbox."""
+        with seeded(self._seed), catching_interrupt() as interrupted:
+            self._began = perf_counter()
+            self._interrupted = interrupted
+            self._clock = Clock.lasting(self._request.time_limit, interrupted)
+            self._alternative_seconds = self._seconds_for_alternative()
+            closing = (self._alternative_seconds or 0) + self._seconds_for_estimate()
+            search_clock = Clock(self._clock.end - closing, interrupted)
+            with toolbox.for_run(self._objective, self._seed, search_clock) as own:
+                self._problem = own.evaluator
+                yield own
+
+    def prepare_bound(self) -> None:
+        """Do the bound's work that comes before the search."""
+        is_alone = self._use == Use.EVALUATION
+        share = BUDGET.evaluation_bound_share if is_alone else BUDGET.bound_share
         if self.wants_bound:
-            self.problem.bound.prepare(self.problem.clock.share(share))
+            self._problem.bound.prepare(self._problem.clock.share(share))
 
     def conclude(
         self,
@@ -94,72 +96,113 @@ class Run:
         logbook: tools.Logbook,
         approves: Callable[[Plan], bool] = lambda _: True,
     ) -> Result:
-        instance, objective, problem = self.instance, self.objective, self.problem
+        """Choose between the plan and the start, and value the choice on fresh scenarios."""
+        instance = self._view.source
+        problem = self._problem
+        deadline = self._request.deadline
         if stopped_by == "interrupt":
-            self.interrupted.set()
-        left = _SECONDS_AFTER_INTERRUPT if self.interrupted.is_set() else self.clock.left
-        clock = Clock.lasting(max(left, _LEAST_SECONDS))
+            self._interrupted.set()
+        left = BUDGET.seconds_after_interrupt if self._interrupted.is_set() else self._clock.left
+        clock = Clock.lasting(max(left, BUDGET.least_closing_seconds))
         if start:
-            plan = self._against_start(plan, start, approves, clock.share(0.3))
-        alternative = self._alternative(plan)
-        tasks, work = timetable(instance, plan, self.seed, clock.share(0.05))
+            plan = self._choose(plan, start, approves, clock.share(BUDGET.choice_share))
+        alternative = self._alternative_to(plan)
+        tasks, work = timetable(instance, plan, self._seed, clock.share(BUDGET.timetable_share))
         baseline = problem.baseline()
         plans = list(dict.fromkeys(each for each in (plan, start, baseline) if each))
-        observer = problem.bound.observe if self.wants_bound else None
         estimate = Estimate(
-            problem.network, objective, plans, self.seed, clock.share(0.85), observer
+            problem.network,
+            self._objective,
+            plans,
+            self._seed,
+            clock.share(BUDGET.estimate_share),
+            observer=problem.bound.observe if self.wants_bound else None,
         )
-        outcomes = {
-            each: estimate.outcome(k, instance, self.deadline) for k, each in enumerate(plans)
-        }
-        outcome = outcomes[plan]
+        outcomes = {each: estimate.outcome(k, instance, deadline) for k, each in enumerate(plans)}
         bound = None
         if self.wants_bound:
-            last_call = Clock.lasting(max(clock.left, _LEAST_SECONDS))
-            bound = _at_most(outcome, problem.bound.conclude(last_call))
+            last_clock = Clock.lasting(max(clock.left, BUDGET.least_closing_seconds))
+            bound = _at_most(outcomes[plan], problem.bound.conclude(last_clock))
         return Result(
-            **vars(outcome),
+            **vars(outcomes[plan]),
             instance=instance,
             plan=plan,
             tasks=tasks,
             work=work,
             makespans=estimate.makespans[0],
-            objective=objective.name,
-            deadline=self.deadline,
+            objective=self._objective.name,
+            deadline=deadline,
             lower_bound=bound and bound.value,
             confidence=bound and bound.confidence,
             start=outcomes[start] if start else None,
             baseline=outcomes[baseline] if baseline else None,
             alternative=alternative,
-            notes=self.notes,
+            notes=self._notes,
             is_approved=approves(plan),
             strategy=self.settings.get("strategy"),
-            seed=self.seed,
-            runtime=now() - self.began,
+            seed=self._seed,
+            runtime=perf_counter() - self._began,
             evaluations=problem.evaluations,
-            stopped_by="interrupt" if self.interrupted.is_set() else stopped_by,
+            stopped_by="interrupt" if self._interrupted.is_set() else stopped_by,
             settings=self.settings,
             versions=dict(versions()),
             logbook=logbook,
         )
 
-    def _alternative(self, plan: Plan) -> Alternative | None:
-        if self._rival_seconds == 0 or self.interrupted.is_set():
-            return None
-        return try_rival(self.problem, plan, Clock.lasting(self._rival_seconds))
+    def _seconds_for_estimate(self) -> float:
+        if (limit := self._request.time_limit) is None:
+            return 0.0
+        share = BUDGET.estimate_shares[self._view.encoding.kind]
+        return min(share * limit, estimate_seconds(self._view.network))
 
-    def _against_start(
+    def _seconds_for_alternative(self) -> float | None:
+        """Return the time for trying the other policy: None for no limit, and 0 for no trial."""
+        network = self._view.network
+        other_policy = PROBLEMS[self._view.encoding.kind].other_policy(network)
+        if other_policy is None or self._use == Use.EVALUATION:
+            return 0.0
+        if (limit := self._request.time_limit) is None:
+            return None
+        cost = max(SIMULATORS[policy].cost for policy in (self._view.policy, other_policy))
+        least = brief_estimate_seconds(network, cost)
+        if least > BUDGET.most_alternative_share * limit:
+            return 0.0
+        usual = max(least, BUDGET.alternative_share * limit)
+        return min(usual, BUDGET.most_alternative_trials * least)
+
+    def _alternative_to(self, plan: Plan) -> Alternative | None:
+        """Return the other policy's simple plan, if it is clearly better on fresh scenarios."""
+        if self._alternative_seconds == 0 or self._interrupted.is_set():
+            return None
+        clock = Clock.lasting(self._alternative_seconds)
+        other = self._problem.alternative(clock.share(BUDGET.alternative_plan_share))
+        both = Estimate(
+            self._view.network,
+            self._objective,
+            [plan, other],
+            self._seed,
+            clock,
+            purpose=Purpose.ALTERNATIVE,
+            is_brief=True,
+        )
+        ours, _ = both.value(0)
+        theirs, error = both.value(1)
+        if theirs >= ours * (1 - _WORTH_TELLING) or not both.is_clearly_better(1, 0):
+            return None
+        return Alternative(other.policy, theirs, error, gain=1 - theirs / ours)
+
+    def _choose(
         self, plan: Plan, start: Plan, approves: Callable[[Plan], bool], clock: Clock
     ) -> Plan:
-        """The start stays unless the plan is clearly better, or the user's `evaluate` objects."""
-        if is_clearly_better(self.problem.network, self.objective, plan, start, self.seed, clock):
-            aligned = self.problem.aligned(plan, start)
+        """Keep the start unless the plan is clearly better, or the user's `evaluate` objects."""
+        if is_clearly_better(self._view.network, self._objective, plan, start, self._seed, clock):
+            aligned: Plan = self._problem.aligned(plan, start)
             return aligned if approves(aligned) else plan
         return plan if not approves(start) and approves(plan) else start
 
 
 def _at_most(outcome: Outcome, bound: LowerBound) -> LowerBound:
-    """Rounding or sampling can lift a bound above the plan's value. Nothing else may."""
+    """Cap a bound at the plan's value. Rounding or sampling can lift it above, but nothing else."""
     value = outcome.objective_value
     is_exact = bound.confidence == 1 and not outcome.objective_error
     if is_exact and bound.value > value * (1 + PROOF_TOLERANCE):
@@ -169,7 +212,7 @@ def _at_most(outcome: Outcome, bound: LowerBound) -> LowerBound:
 
 @cache
 def versions() -> dict[str, str]:
-    """The releases that can change a run's outcome."""
+    """Return the releases that can change a run's outcome."""
     libraries = {name: import_module(name).__version__ for name in ("numpy", "scipy", "numba")}
     ours = {"prtap-deap": RELEASE, "python": platform.python_version()}
     return ours | {"deap": import_module("deap").__revision__} | libraries

@@ -1,91 +1,146 @@
 """The toolbox that a strategy gets: it keeps the time limit, and sees all that is evaluated."""
 
-from collections.abc import Iterable
-from functools import partial, wraps
+import math
+from collections.abc import Iterable, Sequence
+from functools import partial, update_wrapper
 from typing import Any
 
-from prtap_deap.engine import checks, plugins
-from prtap_deap.engine.incumbent import Incumbent
+from prtap_deap.engine import plugins
 from prtap_deap.engine.plugins import Plugin
-from prtap_deap.engine.toolbox import SLOTS, Toolbox
-from prtap_deap.operators import Individual
+from prtap_deap.engine.slots import SLOTS, checked_individual
+from prtap_deap.engine.toolbox import Registration, Toolbox
+from prtap_deap.operators.individual import Individual, fitness_of
+from prtap_deap.problems.problem import Problem
 
 
-class Supervised(Toolbox):
+class Incumbent:
+    """The best plan so far, by the latest `evaluate` that was registered, on the latest layer."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.plan: Individual | None = None
+        self._problem = problem
+        self._layer: int | None = None  # in which the plan's fitness holds
+
+    @property
+    def fitness(self) -> float:
+        return math.inf if self.plan is None else fitness_of(self.plan)
+
+    @property
+    def is_current(self) -> bool:
+        """Whether the plan's fitness is that of the current scenarios."""
+        return self._layer == self._problem.layer
+
+    def judge_by(self, registration: Registration, evaluate: Plugin) -> None:
+        """Go by another `evaluate` from now on."""
+        self.registration = registration
+        self.evaluate = evaluate
+        self._layer = None
+
+    def offer(self, unscored: Sequence[int]) -> None:
+        """Take any plan if there is none yet, should time run out before the first is scored."""
+        if self.plan is None:
+            self.plan = Individual(unscored)
+            self._problem.repair(self.plan)
+            self.plan.fitness.values = (math.inf,)
+
+    def observe(self, plans: Sequence[Any], fitnesses: Sequence[Sequence[float]]) -> None:
+        """Keep the best of some scored plans, if it beats the incumbent."""
+        if self.plan and not self.is_current:
+            self.plan.fitness.values = self.evaluate(self.plan)
+        self._layer = self._problem.layer
+        value, k = min((fitness[0], k) for k, fitness in enumerate(fitnesses))
+        if self.plan is None or value < self.fitness:
+            leader = Individual(checked_individual(plans[k], self._problem, "the strategy scored"))
+            self._problem.repair(leader)
+            leader.fitness.values = (value,) if leader == list(plans[k]) else self.evaluate(leader)
+            self.plan = min(self.plan or leader, leader, key=fitness_of)
+
+
+class SupervisedToolbox(Toolbox):
     """A copy of a toolbox whose operators are watched, whichever loop calls them."""
 
     def __init__(self, toolbox: Toolbox, incumbent: Incumbent, start: Individual | None) -> None:
-        self._take_over(toolbox)
-        self._incumbent, self._start = incumbent, start
-        self._operators: dict[Plugin, Plugin] = {}  # by their watched forms
-        self._evaluates: list[Plugin] = []  # the watched forms of `evaluate`, oldest first
-        unchosen = dict(self._unchosen)
-        for alias, entry in self.entries().items():
-            self._install(alias, entry.func, *entry.args, **entry.keywords)
-        self._unchosen = unchosen
+        self.__setstate__(vars(toolbox) | {"_incumbent": incumbent, "_start": start})
+        self._enter("evaluate", self._table["evaluate"])
 
     def score(self, individuals: Iterable[Individual]) -> list[Individual]:
-        size = self.evaluator.encoding.size
-        return super().score(checks.individual(x, size, "the strategy scored") for x in individuals)
+        source = "the strategy scored"
+        return super().score(checked_individual(x, self.evaluator, source) for x in individuals)
 
-    def _install(self, alias: str, function: Plugin, *args: Any, **kwargs: Any) -> None:
-        watched = function
-        if alias == "map":
-            watched, args, kwargs = partial(self._map, partial(function, *args, **kwargs)), (), {}
-        elif alias in SLOTS:
-            watched = self._watched(alias, function)
-        super()._install(alias, watched, *args, **kwargs)
+    def _enter(self, alias: str, registration: Registration) -> None:
+        super()._enter(alias, registration)
         if alias == "evaluate":
-            self._evaluates.append(watched)
-            entry = self.evaluate
-            evaluate = partial(self._call, alias, function, *entry.args, **entry.keywords)
-            self._incumbent.use(evaluate, is_own=function is not self.defaults.plain[alias])
+            entry = self._bound(registration)
+            evaluate = partial(self._call, alias, entry.func, *entry.args, **entry.keywords)
+            self._incumbent.judge_by(registration, evaluate)
 
-    def _watched(self, alias: str, operator: Plugin) -> Plugin:
-        @wraps(operator)
-        def watched(*args: Any, **kwargs: Any) -> Any:
-            outcome = self._call(alias, operator, *args, **kwargs)
-            if alias == "population" and self._start and self._start not in outcome:
-                outcome = [self.clone(self._start), *outcome[: max(1, len(outcome) - 1)]]
-            if alias == "population" and outcome:
-                self._incumbent.offer(outcome[0])
-            if alias == "evaluate":
-                self._observe(watched, args[-1:], [outcome])
-            return outcome
+    def _attribute(self, alias: str, registration: Registration) -> "partial[Any]":
+        entry = self._bound(registration)
+        if alias == "map":
+            return partial(self._map, entry)
+        if alias not in SLOTS:
+            return entry
+        return partial(
+            _Watched(self, alias, registration, entry.func), *entry.args, **entry.keywords
+        )
 
-        self._operators[watched] = operator
-        return watched
-
-    def _unwatched(self, function: Plugin) -> Plugin:
-        while function in self._operators:
-            function = self._operators[function]
-        return function
-
-    def _call(self, alias: str, operator: Plugin, *args: Any, **kwargs: Any) -> Any:
+    def _call(self, alias: str, operator: Plugin, /, *args: Any, **kwargs: Any) -> Any:
+        """Keep the time limit, call an operator, and check what it returns."""
         self.evaluator.checkpoint()
         if operator is self.defaults.plain[alias]:  # checks would cost more than these do
             return operator(*args, **kwargs)
         culprit = f"the {alias} operator {plugins.path_of(operator)!r}"
         with plugins.reporting(f"{culprit} failed"):
             outcome = operator(*args, **kwargs)
-            return checks.outcome(alias, outcome, self.evaluator, f"{culprit} returned")
+            return SLOTS[alias].checked(outcome, self.evaluator, f"{culprit} returned")
 
     def _map(self, mapper: Plugin, function: Any, *iterables: Any, **kwargs: Any) -> Any:
         """Hand `evaluate` to the map as it was registered, so that it can batch or pickle it."""
-        if getattr(function, "func", None) not in self._evaluates:
+        watched = getattr(function, "func", None)
+        if not (isinstance(watched, _Watched) and watched.alias == "evaluate"):
             return mapper(function, *iterables, **kwargs)
         self.evaluator.checkpoint()
         plans = list(iterables[0])
-        evaluate = partial(self._operators[function.func], *function.args, **function.keywords)
+        evaluate = partial(watched.operator, *function.args, **function.keywords)
         culprit = f"the evaluate operator {plugins.path_of(evaluate)!r}"
         with plugins.reporting(f"{culprit} failed"):
             fitnesses = list(mapper(evaluate, plans, **kwargs))
-        if evaluate.func is not self.defaults.plain["evaluate"]:
-            fitnesses = [checks.fitness(each, f"{culprit} returned") for each in fitnesses]
-        self._observe(function.func, plans, fitnesses)
+        if watched.operator is not self.defaults.plain["evaluate"]:
+            checked = SLOTS["evaluate"].checked
+            fitnesses = [checked(each, self.evaluator, f"{culprit} returned") for each in fitnesses]
+        self._observe(watched.registration, plans, fitnesses)
         return fitnesses
 
-    def _observe(self, watched: Plugin, plans: Any, fitnesses: Any) -> None:
-        """An earlier `evaluate` may live on inside a later one, such as a penalty's."""
-        if plans and watched is self._evaluates[-1]:
+    def _observe(self, registration: Registration, plans: Any, fitnesses: Any) -> None:
+        # An earlier `evaluate` may live on inside a later one, such as a penalty's.
+        if plans and registration is self._incumbent.registration:
             self._incumbent.observe(plans, fitnesses)
+
+    def _with_start(self, population: list[Individual]) -> list[Individual]:
+        """Put the starting plan into a new population, and offer its first member."""
+        if self._start and self._start not in population:
+            population = [self.clone(self._start), *population[: max(1, len(population) - 1)]]
+        if population:
+            self._incumbent.offer(population[0])
+        return population
+
+
+class _Watched:
+    """An operator as a supervised toolbox calls it."""
+
+    def __init__(
+        self, toolbox: SupervisedToolbox, alias: str, registration: Registration, operator: Plugin
+    ) -> None:
+        update_wrapper(self, operator)
+        self.toolbox = toolbox
+        self.alias = alias
+        self.registration = registration
+        self.operator = operator
+
+    def __call__(self, /, *args: Any, **kwargs: Any) -> Any:
+        outcome = self.toolbox._call(self.alias, self.operator, *args, **kwargs)
+        if self.alias == "population":
+            return self.toolbox._with_start(outcome)
+        if self.alias == "evaluate":
+            self.toolbox._observe(self.registration, args[-1:], [outcome])
+        return outcome

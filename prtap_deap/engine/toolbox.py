@@ -1,6 +1,13 @@
-"""The DEAP toolbox through which strategies reach every operator."""
+"""The DEAP toolbox through which strategies reach every operator.
 
-from collections.abc import Callable, Iterable
+It keeps a table of registrations. Its attributes, such as `mate`, are made from that table, so a
+copy or a run can make its own.
+"""
+
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Self
 
@@ -8,111 +15,144 @@ from deap import base
 
 from prtap_deap import operators
 from prtap_deap.engine import plugins
-from prtap_deap.engine.mistakes import warn_of_mistakes
 from prtap_deap.engine.plugins import Plugin
+from prtap_deap.engine.slots import ALIASES, SLOTS, likely_mistake
+from prtap_deap.evaluation.budget import Clock
+from prtap_deap.evaluation.objectives import Mean, Objective
 from prtap_deap.model import InputError, Instance
 from prtap_deap.model.errors import unknown
-from prtap_deap.model.instance import View
 from prtap_deap.operators import Individual
 from prtap_deap.operators.defaults import DEFAULTS
 from prtap_deap.operators.individual import clone
 from prtap_deap.operators.kinds import kind_of
 from prtap_deap.operators.scoring import map_at_once
 from prtap_deap.operators.threaded import apply_at_once, is_threaded
-from prtap_deap.problems.kinds import make_problem
+from prtap_deap.problems.kinds import PROBLEMS, load_kernels
+from prtap_deap.problems.problem import Use
 
-# How many arguments a strategy passes to the operator in each slot.
-SLOTS = {
-    "individual": 0,
-    "population": 1,
-    "select": 2,
-    "priority": 0,
-    "mate": 2,
-    "mutate": 1,
-    "mutate_critical": 1,
-    "boost": 1,
-    "repair": 1,
-    "prove": 1,
-    "evaluate": 1,
-}
+
+@dataclass(frozen=True, eq=False)
+class Registration:
+    """A row of the toolbox's table."""
+
+    function: Plugin  # with its decorators applied
+    args: tuple[Any, ...]
+    keywords: Mapping[str, Any]
+    supplied: tuple[str, ...]  # the parameters that the toolbox fills in
+    is_default: bool = False  # whether a strategy may put its own default here
+    decorators: tuple[Plugin, ...] = ()
+
+    @property
+    def is_chosen(self) -> bool:
+        """Whether the user has replaced or decorated the default."""
+        return not self.is_default or bool(self.decorators)
 
 
 class Toolbox(base.Toolbox):
     """A DEAP toolbox that knows which of its operators the user has chosen."""
 
-    def __init__(self, view: View) -> None:
-        # The slots that still hold a default, each with the decorators that the user put on it.
-        self._unchosen: dict[str, tuple[Plugin, ...]] = {}
-        self.view = view
+    _table: dict[str, Registration]
+
+    def __init__(self, instance: Instance) -> None:
+        self.__dict__["_table"] = {}
+        self.view = view = instance.view(None)
         self.instance = view.source if view.is_like_source else view
-        self.evaluator = make_problem(view.network, view.encoding)
-        self.defaults = DEFAULTS[type(self.evaluator)]
-        super().__init__()
-        self.register("clone", clone)
-        self.register("map", map_at_once)
-        self.register("resample", self.evaluator.resample)
-        for alias, operator in self.defaults.plain.items():
-            self.register(alias, operator)
-        self._unchosen = dict.fromkeys(SLOTS, ())
+        self.evaluator = PROBLEMS[view.encoding.kind](view.network, view.encoding)
+        self.defaults = DEFAULTS[view.encoding.kind]
+        tools: dict[str, Plugin] = {
+            "clone": clone,
+            "map": map_at_once,
+            "resample": self.evaluator.resample,
+        }
+        for alias, function in (tools | self.defaults.plain).items():
+            self._enter(
+                alias, replace(self._registration(alias, function, (), {}), is_default=True)
+            )
 
     def register(self, alias: str, function: Plugin, *args: Any, **kwargs: Any) -> None:
         """As in DEAP. An operator that asks for `instance`, `evaluator` or `toolbox` gets it."""
         if not isinstance(self.evaluator, kind := kind_of(function)):
             raise InputError(
-                f"the {alias} operator {plugins.path_of(function)!r} is for plans with {kind.kind},"
-                f" and this run has {self.evaluator.kind}; `prtap list` shows which fit"
+                f"the {alias} operator {plugins.path_of(function)!r} is for plans with"
+                f" {kind.description}, and this run has {self.evaluator.description};"
+                " `prtap list` shows which fit"
             )
-        warn_of_mistakes(alias, function, [*SLOTS, "clone", "map", "resample"])
-        self._install(alias, function, *args, **kwargs)
-
-    def _install(self, alias: str, function: Plugin, *args: Any, **kwargs: Any) -> None:
-        if alias in SLOTS:
-            wanted = list(plugins.parameters_of(function))[len(args) + SLOTS[alias] :]
-            context = zip(plugins.SUPPLIED, (self.instance, self.evaluator, self), strict=True)
-            kwargs = {name: value for name, value in context if name in wanted} | kwargs
-        super().register(alias, function, *args, **kwargs)
-        self._unchosen.pop(alias, None)
+        if warning := likely_mistake(alias, function):
+            warnings.warn(warning, stacklevel=2)
+        self._enter(alias, self._registration(alias, function, args, kwargs))
 
     def decorate(self, alias: str, *decorators: Plugin) -> None:
-        earlier = self._unchosen.get(alias)
-        super().decorate(alias, *decorators)
-        if earlier is not None:
-            self._unchosen[alias] = earlier + decorators
+        """As in DEAP. A default's decorators also go on any default that a strategy prefers."""
+        if alias not in self._table:
+            super().decorate(alias, *decorators)
+            return
+        registration = self._table[alias]
+        entry = self._bound(registration)
+        function = entry.func
+        for decorator in decorators:
+            function = decorator(function)
+        decorated = replace(
+            registration,
+            function=function,
+            args=entry.args,
+            keywords={k: v for k, v in entry.keywords.items() if k not in registration.supplied},
+            decorators=registration.decorators + decorators,
+        )
+        self._enter(alias, decorated)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if (name in ALIASES or name in self._table) and callable(value):
+            self.register(name, value)
+        else:
+            super().__setattr__(name, value)
+
+    def __delattr__(self, name: str) -> None:
+        super().__delattr__(name)
+        self._table.pop(name, None)
 
     def __getstate__(self) -> dict[str, Any]:
-        """A pool cannot travel to its own workers, nor can all that DEAP copies onto an entry."""
-        bare = {k: partial(v.func, *v.args, **v.keywords) for k, v in self.entries().items()}
-        return vars(self) | bare | {"map": partial(map_at_once)}
+        # A pool cannot travel to its own workers.
+        table = self._table | {"map": self._registration("map", map_at_once, (), {})}
+        return {key: value for key, value in vars(self).items() if key not in table} | {
+            "_table": table
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, _table=dict(state["_table"]))
+        for alias in self._table:
+            self._publish(alias)
 
     @property
     def has_own_evaluate(self) -> bool:
         """Whether the user has replaced or decorated `evaluate`."""
-        return self._is_chosen("evaluate")
-
-    def _is_chosen(self, alias: str) -> bool:
-        return alias not in self._unchosen or bool(self._unchosen[alias])
+        return self._table["evaluate"].is_chosen
 
     def copy(self) -> Self:
-        """A twin whose registrations can change without changing this one's."""
+        """Return a toolbox whose registrations can change without changing this one's."""
         twin = object.__new__(type(self))
-        twin._take_over(self)
+        twin.__setstate__(self.__dict__)
         return twin
 
-    def _take_over(self, other: "Toolbox") -> None:
-        self.__dict__.update(vars(other), _unchosen=dict(other._unchosen))
-        for alias, entry in self.entries().items():
-            if entry.keywords.get("toolbox") is other:
-                super().register(
-                    alias, entry.func, *entry.args, **entry.keywords | {"toolbox": self}
-                )
+    __copy__ = copy
+
+    @contextmanager
+    def for_run(self, objective: Objective, seed: int, clock: Clock) -> Iterator[Self]:
+        """Yield a copy, while the evaluator has the state of a new run."""
+        problem = type(self.evaluator)(
+            self.view.network, self.view.encoding, objective, seed, clock
+        )
+        with self.evaluator.standing_for(problem):
+            yield self.copy()
 
     def preferring(self, **preferred: Plugin) -> Self:
-        """A copy with a strategy's own defaults, in the slots that the user has left alone."""
+        """Return a copy with a strategy's own defaults, in the slots that the user left alone."""
         twin = self.copy()
         for alias, operator in preferred.items():
-            if alias in self._unchosen or not hasattr(self, alias):
+            if not hasattr(self, alias):
                 twin.register(alias, operator)
-                twin.decorate(alias, *self._unchosen.get(alias, ()))
+            elif alias in SLOTS and self._table[alias].is_default:
+                twin.register(alias, operator)
+                twin.decorate(alias, *self._table[alias].decorators)
         return twin
 
     def score(self, individuals: Iterable[Individual]) -> list[Individual]:
@@ -127,59 +167,96 @@ class Toolbox(base.Toolbox):
 
     def vary(self, alias: str, individuals: Iterable[Individual]) -> list[Individual]:
         """Apply the operator in a slot to each individual. Our local searches run side by side."""
-        entry, varied = getattr(self, alias), list(individuals)
-        operator = self._unwatched(entry.func) if isinstance(entry, partial) else None
-        if operator is None or entry.args or not is_threaded(operator):
-            return [entry(individual)[0] for individual in varied]
+        varied = list(individuals)
+        entry = self._bound(self._table[alias]) if alias in self._table else None
+        if entry is None or entry.args or not is_threaded(entry.func):
+            return [getattr(self, alias)(individual)[0] for individual in varied]
         self.evaluator.checkpoint()
-        apply_at_once(operator, varied, **entry.keywords)
+        apply_at_once(entry.func, varied, **entry.keywords)
         return varied
 
-    def _unwatched(self, function: Plugin) -> Plugin:
-        return function
-
-    def entries(self) -> dict[str, "partial[Any]"]:
-        return {alias: entry for alias, entry in vars(self).items() if isinstance(entry, partial)}
-
     def chosen(self) -> dict[str, str]:
-        """The import path of each operator that the user has registered or decorated."""
-        changed = [alias for alias in SLOTS if alias in vars(self) and self._is_chosen(alias)]
-        return {alias: plugins.path_of(getattr(self, alias)) for alias in changed}
+        """Return the import path of each operator that the user has registered or decorated."""
+        rows = {alias: self._table[alias] for alias in SLOTS if alias in self._table}
+        return {
+            alias: plugins.path_of(self._bound(row)) for alias, row in rows.items() if row.is_chosen
+        }
 
     def plug_in(self, alias: str, choice: str | Plugin) -> None:
         """Register an operator that may be given as text: `name` or `module:name(key=value)`."""
         if alias not in SLOTS:
             raise InputError(unknown("operator slot", alias, SLOTS))
-        if not (isinstance(choice, str) or callable(choice)):
-            raise InputError(f"the {alias} operator must be text or a function, not {choice!r:.60}")
+        arguments: dict[str, Any] = {}
         if isinstance(choice, str):
             name, arguments = plugins.split_arguments(choice)
-            operator = _find(name)
+            choice = _find(name)
+        elif callable(choice):
+            name = plugins.path_of(choice)
         else:
-            name, arguments, operator = plugins.path_of(choice), {}, choice
-        parameters = plugins.parameters_of(operator).values()
-        settings = [p for p in parameters if p.name not in plugins.SUPPLIED]
-        if not any(p.kind is p.VAR_POSITIONAL for p in settings):
+            raise InputError(f"the {alias} operator must be text or a function, not {choice!r:.60}")
+        parameters = plugins.parameters_of(choice).values()
+        settings = [each for each in parameters if each.name not in plugins.SUPPLIED]
+        if not any(each.kind is each.VAR_POSITIONAL for each in settings):
             owner = f"the operator {name!r}"
-            plugins.check_arguments(owner, settings[SLOTS[alias] :], arguments)
-        self.register(alias, operator, **arguments)
+            plugins.check_arguments(owner, settings[SLOTS[alias].arguments :], arguments)
+        self.register(alias, choice, **arguments)
+
+    def _registration(
+        self, alias: str, function: Plugin, args: tuple[Any, ...], keywords: Mapping[str, Any]
+    ) -> Registration:
+        wanted = []
+        if alias in SLOTS:
+            wanted = list(plugins.parameters_of(function))[len(args) + SLOTS[alias].arguments :]
+        if keywords.get("toolbox") is self:  # so that a copy passes itself
+            wanted.append("toolbox")
+            keywords = {key: value for key, value in keywords.items() if key != "toolbox"}
+        supplied = tuple(
+            name for name in plugins.SUPPLIED if name in wanted and name not in keywords
+        )
+        return Registration(function, args, keywords, supplied)
+
+    def _bound(self, registration: Registration) -> "partial[Any]":
+        """Return the registered function with all its arguments."""
+        context = {"instance": self.instance, "evaluator": self.evaluator, "toolbox": self}
+        supplied = {name: context[name] for name in registration.supplied}
+        return partial(
+            registration.function, *registration.args, **supplied, **registration.keywords
+        )
+
+    def _enter(self, alias: str, registration: Registration) -> None:
+        self._table[alias] = registration
+        self._publish(alias)
+
+    def _publish(self, alias: str) -> None:
+        """Make the attribute of a registration, as DEAP would."""
+        entry = self._attribute(alias, self._table[alias])
+        plain = base.Toolbox()
+        plain.register(alias, entry.func, *entry.args, **entry.keywords)
+        self.__dict__[alias] = getattr(plain, alias)
+
+    def _attribute(self, alias: str, registration: Registration) -> "partial[Any]":
+        return self._bound(registration)
 
 
 def make_toolbox(instance: Instance, *, policy: str | None = None) -> Toolbox:
-    """A `deap.base.Toolbox` that holds the default operators for the instance's kind of plan.
+    """Return a `deap.base.Toolbox` with the default operators for the instance's kind of plan.
 
     With the policy "queue", individuals stand for queues, and `toolbox.instance` decodes them.
     """
-    return Toolbox(checked(instance).view(policy))
+    view = checked(instance).view(policy)
+    load_kernels(view.network, view.encoding, Mean(), Use.ANY_SEARCH)
+    return Toolbox(view)
 
 
 def checked(instance: object) -> Instance:
+    """Refuse anything but an instance."""
     if not isinstance(instance, Instance):
         raise InputError(f"{instance!r:.60} is not an Instance; prtap_deap.read opens a file")
     return instance
 
 
-def built_in_operators() -> dict[str, Callable[..., Any]]:
+def built_in_operators() -> dict[str, Plugin]:
+    """Return the operators that can be given by their names alone."""
     return {name: getattr(operators, name) for name in operators.__all__ if name.islower()}
 
 

@@ -1,45 +1,54 @@
 """How many scenarios an estimate takes, and how long that is on this machine."""
 
+from time import perf_counter
+
 import numpy as np
 
-from prtap_deap.evaluation.clock import Clock, now
-from prtap_deap.evaluation.kernels import LANES
-from prtap_deap.evaluation.queues import FEWEST_SCENARIOS
-from prtap_deap.evaluation.sample import Sample
-from prtap_deap.evaluation.scenarios import Drawn
+from prtap_deap.evaluation.budget import BUDGET, Clock
+from prtap_deap.evaluation.scenarios import BLOCK, Drawn
+from prtap_deap.evaluation.sweep import SampleAverage
 from prtap_deap.model.network import Network
 
-BATCHES, FEWEST_BATCHES = 32, 8
-SLOWNESS = {"lists": 1, "queue": 6}  # of drawing a scenario and simulating it
-_BATCH_SCENARIOS, _BATCH_FACTORS = 8192, 2**22
+BATCHES = 32
+FEWEST_BATCHES = 8
+FEWEST_SCENARIOS = 16  # for a simulator that takes one at a time, and so need not fill a block
+_BATCH_SCENARIOS = 8192
+_BATCH_FACTORS = 2**22
+
+
+def batch_size(network: Network, clock: Clock, cost: float = 1) -> int:
+    """Return as many scenarios as take a moment at a simulator's cost, or as the clock allows."""
+    if (scenarios := network.distribution.all_scenarios) is not None:
+        return len(scenarios)
+    effort = network.task_count + network.link_count // 16
+    size = min(_BATCH_SCENARIOS, _BATCH_FACTORS / effort) / cost
+    if clock.is_limited:
+        size = min(size, clock.left / _scenario_seconds(network) / cost)
+    if cost > 1 and size < BLOCK:
+        return max(FEWEST_SCENARIOS, int(size))
+    return max(1, int(size / BLOCK)) * BLOCK
 
 
 def estimate_seconds(network: Network) -> float:
-    """Roughly how long a full estimate with gradients takes on this machine."""
+    """Return roughly how long a full estimate takes, with the gradients for a bound."""
+    if network.is_deterministic:
+        return network.task_count * BUDGET.seconds_a_fixed_task
     return BATCHES * batch_size(network, Clock()) * _scenario_seconds(network)
 
 
-def least_seconds(network: Network) -> float:
-    """Roughly how long the briefest estimate of a queue takes, with the drawing of whole blocks."""
-    played = FEWEST_SCENARIOS * SLOWNESS["queue"]
-    return FEWEST_BATCHES * (LANES + played) * _scenario_seconds(network)
-
-
-def batch_size(network: Network, clock: Clock, slowness: float = 1) -> int:
-    """As many scenarios as take a moment, or fewer if the clock does not allow it."""
-    effort = network.task_count + network.link_count // 16
-    size = min(_BATCH_SCENARIOS, _BATCH_FACTORS / effort) / slowness
-    if clock.is_limited:
-        size = min(size, clock.left / _scenario_seconds(network) / slowness)
-    if slowness > 1 and size < LANES:
-        return max(FEWEST_SCENARIOS, int(size))
-    return max(1, int(size / LANES)) * LANES
+def brief_estimate_seconds(network: Network, cost: float) -> float:
+    """Return roughly how long the briefest estimate takes, with the drawing of whole blocks."""
+    if network.is_deterministic:
+        return estimate_seconds(network)
+    return FEWEST_BATCHES * (BLOCK + FEWEST_SCENARIOS * cost) * _scenario_seconds(network)
 
 
 def _scenario_seconds(network: Network) -> float:
-    count, began = LANES * max(1, 256 // network.task_count), now()
-    sample = Sample(network.graph, Drawn(network, count, 0, np.float64))
+    """Measure how long it takes to draw a scenario, and to find its makespan and gradient."""
+    count = BLOCK * max(1, 256 // network.task_count)
+    began = perf_counter()
+    sample = SampleAverage(network.graph, Drawn(network, count, 0, np.float64))
     means = np.ones(network.task_count)
     sample.values(means[None])
     sample.gradient(means)
-    return (now() - began) / count
+    return (perf_counter() - began) / count

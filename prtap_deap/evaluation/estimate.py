@@ -4,26 +4,32 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from prtap_deap.evaluation.batches import BATCHES, FEWEST_BATCHES, SLOWNESS, batch_size
-from prtap_deap.evaluation.clock import Clock
-from prtap_deap.evaluation.objectives import Mean, Objective, is_late, quantile
-from prtap_deap.evaluation.scenarios import Scenarios, fresh
-from prtap_deap.evaluation.seeds import Purpose, derive
-from prtap_deap.evaluation.simulation import simulation_of
+from prtap_deap.evaluation.batches import BATCHES, FEWEST_BATCHES, batch_size
+from prtap_deap.evaluation.budget import Clock
+from prtap_deap.evaluation.objectives import Mean, Objective, is_late, quantile, ranking_objective
+from prtap_deap.evaluation.policies import simulator_of
+from prtap_deap.evaluation.scenarios import CHUNK_FACTORS, Purpose, Scenarios, derive, fresh
+from prtap_deap.evaluation.threads import parallel_map
 from prtap_deap.model import Instance
-from prtap_deap.model.arrays import Floats
+from prtap_deap.model.arrays import Floats, Reals
 from prtap_deap.model.network import Network
 from prtap_deap.model.plans import Plan
 from prtap_deap.results.result import Outcome
 
 _PERCENTILES = (50, 80, 90, 95)
+_CLEAR = 3  # standard errors
 
 
 class Estimate:
-    """Simulates plans side by side, in independent batches, until done or out of time.
+    """Simulates plans on common scenarios, in independent batches, until done or out of time.
 
-    The `observer` sees each batch too. `makespans` has a row for each plan. Batches are smaller
-    for a queue, unless a `slowness` is given.
+    Args:
+        observer: Is called with each batch too.
+        is_brief: Whether the fewest batches will do.
+        cost: That which sizes the batches. The default is that of the plans' slowest simulator.
+
+    Attributes:
+        makespans: A row for each plan.
     """
 
     def __init__(
@@ -33,81 +39,89 @@ class Estimate:
         plans: Sequence[Plan],
         seed: int,
         clock: Clock,
-        observer: Callable[[Scenarios], None] | None = None,
+        *,
         purpose: Purpose = Purpose.ESTIMATE,
+        observer: Callable[[Scenarios], None] | None = None,
         is_brief: bool = False,
-        slowness: float | None = None,
+        cost: float | None = None,
     ) -> None:
-        self.network, self.objective, self.plans = network, objective, plans
-        simulations = [simulation_of(plan, network) for plan in plans]
-        self._exact_means = [simulation.exact(Mean()) for simulation in simulations]
-        self._is_fixed = network.is_deterministic
-        self._is_whole = network.distribution.all_scenarios is not None
-        if self._is_fixed:
-            self.makespans = np.array(self._exact_means, dtype=float)[:, None]
-            return
+        self._network = network
+        self._objective = objective
+        self._plans = plans
+        simulators = [simulator_of(plan, network) for plan in plans]
+        self._exact_means = [simulator.exact_value(Mean()) for simulator in simulators]
         # If the values are known, only percentiles are wanted.
         is_known = isinstance(objective, Mean) and None not in self._exact_means
         is_brief = is_brief or is_known or not network.needs_worker.any()
-        most = FEWEST_BATCHES if is_brief else BATCHES
-        slowness = slowness or max(SLOWNESS[plan.policy] for plan in plans)
-        batches, size = [], batch_size(network, clock.share(1 / 16), slowness)
-        for batch in range(1 if self._is_whole else most):
-            if batch >= FEWEST_BATCHES and clock.expired:
-                break
+        cost = cost or max(simulator.cost for simulator in simulators)
+        size = batch_size(network, clock.share(1 / (2 * FEWEST_BATCHES)), cost)
+
+        def simulate(batch: int) -> tuple[Scenarios, Reals]:
             scenarios = fresh(network, size, derive(seed, purpose, batch))
-            batches.append(np.vstack([each.makespans(scenarios) for each in simulations]))
-            if observer:
-                observer(scenarios)
+            return scenarios, np.vstack([each.makespans(scenarios) for each in simulators])
+
+        self._is_exact = network.distribution.all_scenarios is not None
+        most = 1 if self._is_exact else FEWEST_BATCHES if is_brief else BATCHES
+        batches: list[Reals] = []
+        # A larger batch keeps the cores busy by itself.
+        work = 1e12 if size * network.task_count <= CHUNK_FACTORS else 0
+        while len(batches) < most and not (len(batches) >= FEWEST_BATCHES and clock.expired):
+            pair = range(len(batches), min(len(batches) + 2, most))
+            for scenarios, makespans in parallel_map(simulate, pair, work):
+                batches.append(makespans)
+                if observer:
+                    observer(scenarios)
         self.makespans = np.hstack(batches, dtype=float)
 
     def value(self, k: int) -> tuple[float, float]:
-        """The objective of plan number k, and its standard error."""
-        if isinstance(self.objective, Mean):
+        """Return the objective's value for plan number k, and its standard error."""
+        if isinstance(self._objective, Mean):
             return self._mean(k)
-        value, error = self.objective.estimate(self.makespans[k])
-        return value, 0.0 if self._is_whole else error
-
-    def _mean(self, k: int) -> tuple[float, float]:
-        exact = self._exact_means[k]
-        return Mean().estimate(self.makespans[k]) if exact is None else (exact, 0.0)
+        value, error = self._objective.estimate(self.makespans[k])
+        return value, 0.0 if self._is_exact else error
 
     def outcome(self, k: int, instance: Instance, deadline: float | None) -> Outcome:
-        """What plan number k is worth."""
-        makespans, mean, value = self.makespans[k], self._mean(k), self.value(k)
-        assignment = instance.names.assignment_of(self.plans[k])
+        """Return what plan number k is worth, in the instance's names."""
+        makespans = self.makespans[k]
+        expected_makespan, standard_error = self._mean(k)
+        objective_value, objective_error = self.value(k)
+        assignment = instance.names.assignment_of(self._plans[k])
         sequences = assignment.sequences
         return Outcome(
             assignment=assignment,
             sequences={name: sequences[name] for name in instance.workers if name in sequences},
             queue=assignment.queue,
-            expected_makespan=mean[0],
-            standard_error=mean[1],
-            objective_value=value[0],
-            objective_error=value[1],
+            expected_makespan=expected_makespan,
+            standard_error=standard_error,
+            objective_value=objective_value,
+            objective_error=objective_error,
             percentiles=percentiles(makespans),
             on_time_probability=share_on_time(makespans, deadline),
-            scenarios=0 if self._is_fixed else len(makespans),
+            scenarios=0 if self._network.is_deterministic else len(makespans),
         )
 
     def is_clearly_better(self, k: int, other: int) -> bool:
-        """Whether plan number k beats another beyond sampling doubt."""
-        rows, value = self.makespans[[k, other]], self.objective.fitness
-        if self._is_fixed or self._is_whole:
-            ours, theirs = value(rows)
+        """Return whether plan number k beats another by more than sampling could explain."""
+        rows = self.makespans[[k, other]]
+        if self._is_exact:
+            ours, theirs = ranking_objective(self._objective, self._network).fitness(rows)
             return bool(ours < theirs)
-        parts = np.array_split(rows, BATCHES, axis=1)
-        estimate = self.objective.estimate
-        gains = [estimate(theirs)[0] - estimate(ours)[0] for ours, theirs in parts]
+        estimate = self._objective.estimate
+        batches = np.array_split(rows, BATCHES, axis=1)
+        gains = [estimate(theirs)[0] - estimate(ours)[0] for ours, theirs in batches]
         gain, error = Mean().estimate(np.array(gains))
-        return gain > 3 * error
+        return gain > _CLEAR * error
+
+    def _mean(self, k: int) -> tuple[float, float]:
+        exact = self._exact_means[k]
+        return Mean().estimate(self.makespans[k]) if exact is None else (exact, 0.0)
 
 
 def is_clearly_better(
     network: Network, objective: Objective, plan: Plan, other: Plan, seed: int, clock: Clock
 ) -> bool:
-    """Exactly, or else on scenarios that are used for nothing else."""
-    ours, theirs = (simulation_of(each, network).exact(objective) for each in (plan, other))
+    """Compare two plans exactly, or else on scenarios that are used for nothing else."""
+    ours, theirs = (simulator_of(each, network).exact_value(objective) for each in (plan, other))
     if ours is not None and theirs is not None:
         return ours < theirs
     both = Estimate(network, objective, [plan, other], seed, clock, purpose=Purpose.CHOICE)
@@ -115,8 +129,10 @@ def is_clearly_better(
 
 
 def percentiles(makespans: Floats) -> dict[str, float]:
+    """Return the percentiles that results report, by their labels."""
     return {f"P{level}": quantile(makespans, level / 100) for level in _PERCENTILES}
 
 
 def share_on_time(makespans: Floats, deadline: float | None) -> float | None:
+    """Return the share of the makespans that meet the deadline, if there is one."""
     return deadline and float((~is_late(makespans, deadline)).mean())

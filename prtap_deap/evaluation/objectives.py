@@ -10,12 +10,15 @@ import numpy as np
 from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Flags, Floats, Reals
 from prtap_deap.model.errors import check_optional_time
+from prtap_deap.model.network import Network
 
-_MARGIN = 0.6  # standard deviations
+_WINDOW_MARGIN = 0.6  # standard deviations
 _TIE_BREAK = 1e-4  # far below any sample's resolution of a chance
 
 
 class Objective(Protocol):
+    """A function of the makespans, in the forms that searches and estimates need."""
+
     @property
     def name(self) -> str: ...
 
@@ -24,20 +27,22 @@ class Objective(Protocol):
         """Whether the gradient gives a lower bound."""
 
     def fitness(self, makespans: Reals) -> Floats:
-        """The objective for each row of scenarios, with ties broken by the mean."""
+        """Return the objective for each row of scenarios, with ties broken by the mean."""
 
     def weights(self, makespans: Reals) -> Floats:
-        """How much each scenario matters, smoothed where need be. The weights add up to 1."""
+        """Return how much each scenario matters, smoothed where need be. The sum is 1."""
 
     def window(self, makespans: Reals) -> tuple[float, float]:
-        """The finishes between which a change matters, with a margin for the noise of a sample."""
+        """Return the range of makespans in which a change matters, with a margin for noise."""
 
     def estimate(self, makespans: Floats) -> tuple[float, float]:
-        """The objective's value and its standard error."""
+        """Return the objective's value and its standard error."""
 
 
 @dataclass(frozen=True)
 class Mean:
+    """The expected makespan."""
+
     name = "mean"
     convex = True
 
@@ -61,6 +66,7 @@ class _Ranked:
     level: float
 
     def band(self) -> tuple[float, float]:
+        """Return the levels of the two quantiles."""
         raise NotImplementedError
 
     def weights(self, makespans: Reals) -> Floats:
@@ -69,7 +75,8 @@ class _Ranked:
         return weights
 
     def window(self, makespans: Reals) -> tuple[float, float]:
-        middle, margin = quantile(makespans, self.level), _MARGIN * float(makespans.std())
+        middle = quantile(makespans, self.level)
+        margin = _WINDOW_MARGIN * float(makespans.std())
         return middle - margin, middle + margin if self.band()[1] < 1 else math.inf
 
     def _by_rank(self, count: int) -> Floats:
@@ -78,7 +85,7 @@ class _Ranked:
 
 
 class CVaR(_Ranked):
-    """The mean of the worst scenarios: those beyond the level."""
+    """The conditional value at risk: the mean of the scenarios beyond the level."""
 
     convex = True
 
@@ -99,6 +106,8 @@ class CVaR(_Ranked):
 
 
 class Percentile(_Ranked):
+    """The makespan that a share of the scenarios, the level, does not exceed."""
+
     convex = False
 
     @property
@@ -143,13 +152,15 @@ class Lateness:
     def window(self, makespans: Reals) -> tuple[float, float]:
         # A deadline outside the sample would leave nothing to steer by.
         middle = min(max(self.deadline, quantile(makespans, 0.02)), quantile(makespans, 0.98))
-        margin = _MARGIN * float(makespans.std())
+        margin = _WINDOW_MARGIN * float(makespans.std())
         return middle - margin, middle + margin
 
     def estimate(self, makespans: Floats) -> tuple[float, float]:
-        late, count = int(is_late(makespans, self.deadline).sum()), len(makespans)
-        doubted = (late + 1) / (count + 2)  # no sample shows that a chance is exactly 0 or 1
-        return late / count, math.sqrt(doubted * (1 - doubted) / count) if np.ptp(makespans) else 0
+        late = int(is_late(makespans, self.deadline).sum())
+        count = len(makespans)
+        smoothed = (late + 1) / (count + 2)  # no sample shows that a chance is exactly 0 or 1
+        error = math.sqrt(smoothed * (1 - smoothed) / count) if np.ptp(makespans) else 0
+        return late / count, error
 
 
 def make_objective(name: str, deadline: float | None = None) -> Objective:
@@ -172,17 +183,23 @@ def make_objective(name: str, deadline: float | None = None) -> Objective:
     return (CVaR if found[1] == "cvar" else Percentile)(float(found[2]) / 100)
 
 
+def ranking_objective(objective: Objective, network: Network) -> Objective:
+    """Return the objective to search by. With one scenario, all rank plans as the mean does."""
+    return Mean() if network.is_deterministic else objective
+
+
 def rounding(times: Reals) -> float:
-    """The share by which two sums of the same times may differ."""
+    """Return the share by which two sums of the same times may differ."""
     return 1e-12 if times.dtype == np.float64 else 1e-6
 
 
 def is_late(makespans: Reals, deadline: float) -> Flags:
+    """Return whether each makespan misses the deadline by more than rounding."""
     return makespans > deadline * (1 + rounding(makespans))  # 0.1 + 0.2 meets a deadline of 0.3
 
 
 def quantile(makespans: Reals, level: float) -> float:
-    """The least makespan that the given share of scenarios does not exceed."""
+    """Return the least makespan that the given share of scenarios does not exceed."""
     rank = _rank(len(makespans), level)
     return float(np.partition(makespans, rank)[rank])
 

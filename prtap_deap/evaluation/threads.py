@@ -21,31 +21,42 @@ _count: int = getattr(numba.config, "NUMBA_NUM_THREADS", 1)
 _this_thread = threading.local()
 
 
+def thread_count() -> int:
+    """Return how many threads may run at once."""
+    return _count
+
+
 def set_threads(count: int) -> int:
     """Use so many threads from now on, and return the earlier number."""
     global _count
-    earlier, _count = _count, max(1, count)
+    earlier = _count
+    _count = max(1, count)
     return earlier
+
+
+def slices(count: int, work: float) -> list[slice]:
+    """Split so many items into a slice for each thread that the work is worth."""
+    parts = max(1, min(_count, count, int(work / _WORTH_A_THREAD)))
+    return [slice(count * k // parts, count * (k + 1) // parts) for k in range(parts)]
 
 
 def parallel_map(
     function: Callable[[Item], Answer], items: Sequence[Item], work: float
 ) -> list[Answer]:
     """Apply a function to each item, in parallel if the work is large. The order is kept."""
-    shares = min(_count, len(items), int(work / _WORTH_A_THREAD))
-    if shares < 2 or getattr(_this_thread, "has_share", False):  # the cores are taken already
+    first, *others = slices(len(items), work)
+    if not others or getattr(_this_thread, "has_share", False):  # the cores are taken already
         return [function(item) for item in items]
 
-    def run(share: int) -> list[Answer]:
-        start, stop = (len(items) * k // shares for k in (share, share + 1))
+    def run(share: slice) -> list[Answer]:
         _this_thread.has_share = True
         try:
-            return [function(item) for item in items[start:stop]]
+            return [function(item) for item in items[share]]
         finally:
             _this_thread.has_share = False
 
-    others = [_pool(os.getpid(), _count).submit(run, share) for share in range(1, shares)]
-    return run(0) + [answer for future in others for answer in future.result()]
+    futures = [_pool(os.getpid(), _count).submit(run, share) for share in others]
+    return run(first) + [answer for future in futures for answer in future.result()]
 
 
 @cache

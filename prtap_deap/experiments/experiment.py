@@ -5,11 +5,10 @@ from typing import Any
 
 from prtap_deap.api import solve
 from prtap_deap.engine.run import versions
-from prtap_deap.evaluation.batches import SLOWNESS
-from prtap_deap.evaluation.clock import Clock
+from prtap_deap.evaluation.budget import Clock
 from prtap_deap.evaluation.estimate import Estimate
 from prtap_deap.evaluation.objectives import Objective
-from prtap_deap.evaluation.seeds import Purpose
+from prtap_deap.evaluation.scenarios import Purpose
 from prtap_deap.experiments.configuration import Configuration
 from prtap_deap.experiments.runs import Failure, Run, RunKey
 from prtap_deap.experiments.serialise import fresh_copy
@@ -17,7 +16,7 @@ from prtap_deap.model import InputError, Instance
 from prtap_deap.model.instance import View
 from prtap_deap.model.plans import POLICIES
 from prtap_deap.problems.bound import has_bound
-from prtap_deap.problems.kinds import make_problem
+from prtap_deap.problems.kinds import PROBLEMS
 from prtap_deap.results.result import Outcome, Result
 
 _SHARED_SEED = 0  # of the reference and the scenarios, so that any two records compare
@@ -48,10 +47,10 @@ class Experiment:
         """Whether every run's plan has an exact value."""
         views = (self._view(name, each) for each in self.configurations.values())
         by_policy = {view.policy: view for view in views}
-        problems = [make_problem(view.network, view.encoding) for view in by_policy.values()]
-        for problem in problems:
-            problem.reset(self.objective)
-        return all(problem.is_exact for problem in problems)
+        return all(
+            PROBLEMS[view.encoding.kind](view.network, view.encoding, self.objective).is_exact
+            for view in by_policy.values()
+        )
 
     def reference(self, name: str) -> tuple[float | None, bool]:
         """An instance's optimum or else a lower bound, and whether it is the optimum."""
@@ -90,7 +89,7 @@ class Experiment:
             evaluations=result.evaluations,
             stopped_by=result.stopped_by,
             assignment=dict(result.assignment),
-            sequences=result.sequences if result.has_lists else None,
+            sequences=result.sequences if result.kind == "lists" else None,
             queue=result.queue,
         )
 
@@ -109,6 +108,6 @@ class Experiment:
             _SHARED_SEED,
             Clock(),
             purpose=Purpose.COMPARISON,
-            slowness=SLOWNESS["lists"],  # so that lists and queues meet the same scenarios
+            cost=1,  # so that lists and queues meet the same scenarios
         )
         return estimate.outcome(0, result.instance, self.deadline)

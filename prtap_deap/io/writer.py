@@ -8,7 +8,7 @@ from prtap_deap.io.sheets.template import instance_rows
 from prtap_deap.io.tables.files import Rows, write_sheets
 from prtap_deap.io.version import version_heading
 from prtap_deap.model import Instance
-from prtap_deap.results.formats import result_format
+from prtap_deap.results.formats import RESULT_FORMATS
 from prtap_deap.results.result import Result, TaskOutcome
 
 
@@ -27,27 +27,42 @@ def write(item: Instance | Result, path: StrPath) -> None:
 
 
 def _plan_rows(result: Result, headline: dict[str, object]) -> Rows:
-    """A row per task. Each repeats the `headline`, so the table stays one that can be sorted."""
-    version = {version_heading(result_format(result.policy)): None}
+    """Return a row for each task. Each repeats the `headline`, so that they can be sorted."""
+    version = {version_heading(RESULT_FORMATS[result.policy]): None}
     rows = []
     for number, outcome in enumerate(result.tasks_in_order, 1):
         figures = {key: value for key, value in vars(outcome).items() if isinstance(value, float)}
-        rows.append(_who_and_when(result, outcome, number) | figures | headline | version)
+        rows.append(
+            PLAN_COLUMNS[result.kind](result, outcome, number) | figures | headline | version
+        )
     return [list(rows[0]), *(map(_rounded, row.values()) for row in rows)]
 
 
-def _who_and_when(result: Result, outcome: TaskOutcome, number: int) -> dict[str, object]:
-    task, worker = spell(outcome.task), outcome.worker and spell(outcome.worker)
-    if (others := result.assignment.others) is not None:
-        who_else = spell_list(others.get(outcome.task, ())) or None
-        return {
-            "order": worker and number,
-            "task": task,
-            "first_choice": worker,
-            "who_else": who_else,
-        }
-    place = {"order": number} if result.assignment.order else {}
-    return {"task": task, "worker": worker, **place}
+def _assignment_columns(result: Result, outcome: TaskOutcome, number: int) -> dict[str, object]:
+    return {"task": spell(outcome.task), "worker": outcome.worker and spell(outcome.worker)}
+
+
+def _lists_columns(result: Result, outcome: TaskOutcome, number: int) -> dict[str, object]:
+    return _assignment_columns(result, outcome, number) | {"order": number}
+
+
+def _queue_columns(result: Result, outcome: TaskOutcome, number: int) -> dict[str, object]:
+    others = (result.assignment.others or {}).get(outcome.task, ())
+    return {
+        "order": outcome.worker and number,
+        "task": spell(outcome.task),
+        "first_choice": outcome.worker and spell(outcome.worker),
+        "who_else": spell_list(others) or None,
+    }
+
+
+# The columns that hold the plan itself, which `read_plan` reads back.
+PLAN_COLUMNS = {
+    "assignment": _assignment_columns,
+    "lists": _lists_columns,
+    "queue": _queue_columns,
+    "unstaffed": _lists_columns,
+}
 
 
 def _headline(result: Result) -> dict[str, object]:

@@ -137,7 +137,6 @@ class Named:
 
     data = b""
     is_independent = True
-    all_scenarios: Floats | None = None
 
     def __init__(self, choices: Sequence[tuple[str, float, float]]) -> None:
         self.families = [family for family, _, _ in choices]
@@ -149,6 +148,7 @@ class Named:
             for family in dict.fromkeys(self.families)
         }
         self.family = self.families[0] if len(self._tasks) == 1 else None
+        self.all_scenarios = np.ones((1, len(choices))) if self.family == "fixed" else None
         self._cvs = np.array(self.cvs, dtype=np.float32)[:, None]
         self._peaks = np.array(self.peaks, dtype=np.float32)[:, None]
 
@@ -249,7 +249,7 @@ class WithConstants:
     def __init__(self, inner: Distribution, count: int) -> None:
         self._inner = inner
         self._count = count
-        self.family = "fixed" if inner.family == "fixed" else None
+        self.family: str | None = None
         self.is_independent = inner.is_independent
         self.data = inner.data
         self.all_scenarios: Floats | None = None

@@ -14,7 +14,7 @@ from prtap_deap.model.assignment import Assignment, NamedPlan, Names
 from prtap_deap.model.distributions import Distribution
 from prtap_deap.model.errors import counted, printable
 from prtap_deap.model.network import Network, as_project, compile_project
-from prtap_deap.model.plans import Encoding, Permutation, check_policy, encoding_of
+from prtap_deap.model.plans import Encoding, Permutation, check_policy, encoding_class
 from prtap_deap.model.project import ASSUMED_SPREAD, UNITS, Note, Project, without_note
 from prtap_deap.model.staffing import checked_tasks_per_worker, worker_names
 from prtap_deap.model.validation import checked_distribution, checked_project
@@ -151,7 +151,7 @@ class Instance:
     @cached_property
     def encoding(self) -> Encoding:
         """The encoding of `encode` and `decode`."""
-        return encoding_of(self.network, "lists")
+        return encoding_class(self.network, "lists")(self.network)
 
     def with_distribution(self, distribution: Any = None, cv: Any = None) -> "Instance":
         """Return a copy whose times vary in another way. Tasks that stay "pert" keep peaks."""
@@ -231,7 +231,7 @@ class View(Instance):
         self.project = as_project(source.network, source.project)
         self.network = source.network
         self.names = source.names
-        self.encoding = encoding_of(source.network, policy)
+        self.encoding = encoding_class(self.network, policy)(self.network)
 
     @property
     def is_like_source(self) -> bool:
@@ -245,6 +245,8 @@ class View(Instance):
         return is_same_data and self.policy == other.policy
 
     def view(self, policy: str | None, tasks_per_worker: str | None = None) -> "View":
+        if policy in (None, self.policy) and tasks_per_worker is None:
+            return self
         return self.source.view(policy or self.policy, tasks_per_worker)
 
 

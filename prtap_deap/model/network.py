@@ -67,13 +67,16 @@ class Network:
     @property
     def is_deterministic(self) -> bool:
         """Whether there is only one scenario, in which each task takes its mean time."""
-        return self.distribution.family == "fixed"
+        scenarios = self.distribution.all_scenarios
+        return scenarios is not None and len(scenarios) == 1
 
     def durations(self, workers: Ints) -> Floats:
         """Return each task's mean time with its worker, for one row of workers or for several."""
+        tasks = np.arange(self.task_count)
+        if self.one_task_each:  # every task has a worker
+            return self.mean_times[workers, tasks]
         # A task that needs nobody may have any number for its worker.
-        rows = np.minimum(workers, self.worker_count - 1)
-        times = self.mean_times[rows, np.arange(self.task_count)]
+        times = self.mean_times[np.minimum(workers, self.worker_count - 1), tasks]
         return np.where(self.needs_worker, times, self.least_times)
 
 

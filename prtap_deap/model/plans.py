@@ -99,6 +99,8 @@ class Encoding(Protocol):
     policy: ClassVar[str]
     size: int
 
+    def __init__(self, network: Network) -> None: ...
+
     def encode(self, plan: Any) -> list[int]:
         """Return a permutation that stands for the plan."""
 
@@ -221,8 +223,8 @@ class QueueEncoding:
         return np.searchsorted(sorted_tasks, np.arange(self._task_count + 1))
 
 
-def encoding_of(network: Network, policy: str) -> Encoding:
-    """Return the encoding of the network's plans under a policy."""
+def encoding_class(network: Network, policy: str) -> type[Encoding]:
+    """Return the encoding of the network's plans under a policy, which decides their kind."""
     if policy == "queue":
-        return QueueEncoding(network)
-    return AssignmentEncoding(network) if network.one_task_each else ListsEncoding(network)
+        return QueueEncoding
+    return AssignmentEncoding if network.one_task_each else ListsEncoding

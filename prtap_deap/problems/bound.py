@@ -1,16 +1,19 @@
-"""A value that no plan is below."""
+"""Lower bounds: values that no plan is below."""
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import stdtrit
 
-from prtap_deap.evaluation.clock import Clock
+from prtap_deap.evaluation.budget import Clock
 from prtap_deap.evaluation.objectives import Lateness, Mean, Objective
 from prtap_deap.evaluation.scenarios import Scenarios
-from prtap_deap.model.arrays import Floats
+from prtap_deap.model.arrays import Flags, Floats
 from prtap_deap.model.network import Network
+from prtap_deap.results.result import PROOF_TOLERANCE
 
 CONFIDENCE = 0.99
 
@@ -21,11 +24,11 @@ class LowerBound(NamedTuple):
 
 
 class Bound(ABC):
-    """Prepared before the search, raised by any proof, and concluded on fresh scenarios."""
+    """A run's bound: prepared before the search, raised by any proof, and concluded at the end."""
 
     def __init__(self) -> None:
         self._proved = 0.0
-        self._settled: float | None = None
+        self._from_enumeration: float | None = None
 
     @property
     def floor(self) -> float:
@@ -33,41 +36,71 @@ class Bound(ABC):
         return self._proved
 
     def raise_to(self, floor: float) -> None:
+        """Take in a bound that is certain."""
         self._proved = max(self._proved, float(floor))
 
     def settle(self, least: float, error: float) -> None:
-        """Take the least value of all plans on one sample, and the best plan's standard error.
+        """Take in the least value of all plans on one sample, and the best plan's standard error.
 
         The optimal plan's value on that sample is no lower, and is off by about that error.
         """
-        self._settled = least - float(ndtri(CONFIDENCE)) * error
+        self._from_enumeration = least - NormalDist().inv_cdf(CONFIDENCE) * error
 
     def conclude(self, clock: Clock) -> LowerBound:
-        """One sampled bound is chosen beforehand, since the better of two is less sure."""
+        """Return the final bound."""
         bound = self._conclude(clock)
-        if self._settled is None or bound.confidence == 1:
+        # Of two sampled bounds, one is chosen beforehand, since the better would be less sure.
+        if self._from_enumeration is None or bound.confidence == 1:
             return bound
-        return LowerBound(max(self.floor, self._settled), CONFIDENCE)
+        return LowerBound(max(self.floor, self._from_enumeration), CONFIDENCE)
 
     @abstractmethod
-    def prepare(self, clock: Clock) -> None: ...
+    def prepare(self, clock: Clock) -> None:
+        """Do the work that comes before the search."""
 
     @abstractmethod
     def observe(self, fresh: Scenarios) -> None:
         """Take in one of several independent batches of scenarios."""
 
     @abstractmethod
-    def _conclude(self, clock: Clock) -> LowerBound: ...
+    def _conclude(self, clock: Clock) -> LowerBound:
+        """Return the bound from the floor and the batches."""
+
+
+@dataclass
+class Pruning:
+    """The state of a branch and bound."""
+
+    least: float  # the best fitness so far
+    evaluations: float  # that are left
+    clock: Clock
+    is_complete: bool = True
+
+    @property
+    def ceiling(self) -> float:
+        """Only a plan below this counts as better."""
+        return self.least * (1 - PROOF_TOLERANCE / 2)
+
+    def survivors(self, bounds: Floats) -> Flags:
+        """Count the bounds as evaluations, and return which leave room for a better plan."""
+        self.evaluations -= len(bounds)
+        return bounds < self.ceiling
+
+    def gives_up(self) -> bool:
+        """Return whether the search must stop. It is then no longer complete."""
+        self.is_complete &= self.evaluations > 0 and not self.clock.expired
+        return not self.is_complete
 
 
 def has_bound(network: Network, objective: Objective) -> bool:
-    """With fixed times a percentile is the makespan itself, which is convex."""
-    is_fixed = network.is_deterministic
-    if not (is_fixed or network.needs_worker.any()):
-        return False  # a second estimate of the only plan would say nothing
-    return objective.convex or (is_fixed and not isinstance(objective, Lateness))
+    """Return whether a run can report a lower bound on the objective."""
+    if network.is_deterministic:  # a percentile is then the makespan itself
+        return not isinstance(objective, Lateness)
+    # With nothing to choose, a bound would only be a second estimate of the one plan.
+    return objective.convex and bool(network.needs_worker.any())
 
 
 def margin(batches: Floats) -> float:
-    """How far the mean of independent values may lie above their expectation: a t-interval."""
-    return float(stdtrit(len(batches) - 1, CONFIDENCE)) * Mean().estimate(np.asarray(batches))[1]
+    """Return how far the mean of independent values may lie above their expectation."""
+    _, standard_error = Mean().estimate(np.asarray(batches))
+    return float(stdtrit(len(batches) - 1, CONFIDENCE)) * standard_error

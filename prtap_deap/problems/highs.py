@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from prtap_deap.evaluation.clock import Clock
+from prtap_deap.evaluation.budget import Clock
 from prtap_deap.model.arrays import Flags, Floats
 
 _Status = highspy.HighsModelStatus
@@ -24,10 +24,12 @@ class Program(NamedTuple):
     low: Floats
     high: Floats
     upper: Floats
-    is_whole: Flags
+    is_integer: Flags
 
 
 class Solution(NamedTuple):
+    """What the solver knew when it stopped."""
+
     x: Floats | None  # the best that was found
     floor: float  # no solution costs less; infinite if there is none
     finished: bool
@@ -43,11 +45,12 @@ def minimise(program: Program, clock: Clock, nodes: int = 10**9) -> Solution:
         highs.setOptionValue(f"mip_heuristic_run_{heuristic}", len(program.costs) > _SMALL)
     if not _run(highs, clock):
         return Solution(None, -math.inf, finished=False)
-    status, solution = highs.getModelStatus(), highs.getSolution()
+    status = highs.getModelStatus()
+    solution = highs.getSolution()
     if status == _Status.kInfeasible:
         return Solution(None, math.inf, finished=True)
     floor = highs.getInfo().mip_dual_bound
-    if not program.is_whole.any():
+    if not program.is_integer.any():
         floor = highs.getObjectiveValue() if status == _Status.kOptimal else -math.inf
     return Solution(
         x=np.array(solution.col_value) if solution.value_valid else None,
@@ -57,7 +60,7 @@ def minimise(program: Program, clock: Clock, nodes: int = 10**9) -> Solution:
 
 
 def _run(highs: highspy.Highs, clock: Clock) -> bool:
-    """Whether HiGHS has returned. It can take seconds to hear a cancel, so it runs in a thread."""
+    """Run HiGHS in a thread, as it is slow to hear a cancel. Return whether it has ended."""
     highs.HandleUserInterrupt = True
     solving = Thread(target=highs.run)
     solving.start()
@@ -75,12 +78,14 @@ def _loaded(program: Program) -> highspy.Highs:
     model = highspy.HighsLp()
     model.num_row_, model.num_col_ = matrix.shape
     model.col_cost_ = program.costs
-    model.col_lower_, model.col_upper_ = np.zeros(len(program.upper)), program.upper
-    model.row_lower_, model.row_upper_ = program.low, program.high
+    model.col_lower_ = np.zeros(len(program.upper))
+    model.col_upper_ = program.upper
+    model.row_lower_ = program.low
+    model.row_upper_ = program.high
     model.a_matrix_.start_ = matrix.indptr.tolist()
     model.a_matrix_.index_ = matrix.indices.tolist()
     model.a_matrix_.value_ = matrix.data.tolist()
-    model.integrality_ = [highspy.HighsVarType(int(whole)) for whole in program.is_whole]
+    model.integrality_ = [highspy.HighsVarType(int(flag)) for flag in program.is_integer]
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.passModel(model)

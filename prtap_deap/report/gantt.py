@@ -7,16 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from prtap_deap.report import style, wording
-from prtap_deap.report.crew_gantt import CrewGantt
 from prtap_deap.report.criticality import Shading, most_critical
 from prtap_deap.results.result import Result
 
 _MOST_ROWS = 45
-
-
-def gantt_of(result: Result) -> style.Chart:
-    """A row for each person of a crew, and otherwise for each task."""
-    return CrewGantt(result) if result.has_lists else Gantt(result)
 
 
 class Gantt:

@@ -13,8 +13,8 @@ from prtap_deap.report import wording
 from prtap_deap.report.convergence import Convergence
 from prtap_deap.report.crew_sizes import Changes, CrewSizes
 from prtap_deap.report.criticality import most_critical
-from prtap_deap.report.gantt import gantt_of
 from prtap_deap.report.histograms import Histograms
+from prtap_deap.report.kinds import PAGE_KINDS
 from prtap_deap.report.makespan import Makespan
 from prtap_deap.report.routing import Routing
 from prtap_deap.report.savings import Savings
@@ -56,7 +56,7 @@ def _result_page(result: Result) -> str:
     return _render(
         "result.html",
         result=result,
-        crew=result.has_lists,
+        kind=PAGE_KINDS[result.kind],
         unit=wording.unit(result),
         reordered=start and (start.sequences, start.queue) != (result.sequences, result.queue),
         certain=result.is_certain,
@@ -65,7 +65,7 @@ def _result_page(result: Result) -> str:
         old_times=old_times,
         most_changes=_LONGEST_OPENING,
         improvement=IMPROVEMENT,
-        gantt=gantt_of(result),
+        gantt=PAGE_KINDS[result.kind].gantt(result),
         routing=Routing(result),
         makespan=Makespan(result),
         savings=Savings(result),

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from matplotlib.axes import Axes
 
 from prtap_deap.report.convergence import Convergence
-from prtap_deap.report.gantt import gantt_of
 from prtap_deap.report.histograms import Histograms
+from prtap_deap.report.kinds import PAGE_KINDS
 from prtap_deap.report.makespan import Makespan
 from prtap_deap.report.routing import Routing
 from prtap_deap.report.savings import Savings
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 def plot_gantt(result: Result, ax: Axes | None = None) -> Axes:
     """Each task's mean start and finish: in a row of its own, or in its worker's for a crew."""
-    return _plot(gantt_of(result), ax)
+    return _plot(PAGE_KINDS[result.kind].gantt(result), ax)
 
 
 def plot_routing(result: Result, ax: Axes | None = None) -> Axes:

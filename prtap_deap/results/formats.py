@@ -9,10 +9,8 @@ RESULT_FORMAT = 2
 RECORDS_FORMAT = 1
 SIZING_FORMAT = 1
 
-
-def result_format(policy: str) -> int:
-    """A release that knows no queues would misread one as lists, so it must refuse the file."""
-    return RESULT_FORMAT if policy == "queue" else 1
+# The oldest version that holds each policy's results. An older release would misread the file.
+RESULT_FORMATS = {"lists": 1, "queue": 2}
 
 
 def instance_heading(instance: Instance) -> dict[str, Any]:

@@ -7,8 +7,8 @@ from prtap_deap.model.arrays import Floats
 from prtap_deap.model.assignment import Assignment, Entries
 from prtap_deap.model.errors import printable
 from prtap_deap.model.instance import Instance
-from prtap_deap.model.plans import Plan
-from prtap_deap.results.formats import instance_heading, result_format
+from prtap_deap.model.plans import Plan, encoding_class
+from prtap_deap.results.formats import RESULT_FORMATS, instance_heading
 from prtap_deap.results.wording import (
     POLICY_WORDING,
     as_lines,
@@ -20,6 +20,9 @@ from prtap_deap.results.wording import (
     unit_suffix,
 )
 
+# Every table that has an entry for each kind of plan has these keys. With unlimited people the
+# plan is "unstaffed", and there is nothing to choose.
+KINDS = ("assignment", "lists", "queue", "unstaffed")
 PROOF_TOLERANCE = 1e-6  # relative; the MILP solver's own tolerances allow no less
 _JSON_KEYS = (
     *("policy", "assignment", "sequences", "queue", "unassigned", "utilisation"),
@@ -103,9 +106,11 @@ class Result(Outcome):
         return self.plan.policy
 
     @property
-    def has_lists(self) -> bool:
-        """Whether the plan gives each member of a crew a list."""
-        return self.instance.tasks_per_worker == "many" and bool(self.sequences)
+    def kind(self) -> str:
+        """The kind of plan: one of `KINDS`."""
+        if not self.assignment:
+            return "unstaffed"
+        return encoding_class(self.instance.network, self.policy).kind
 
     @property
     def gap(self) -> float | None:
@@ -166,7 +171,7 @@ class Result(Outcome):
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
         return {
-            "format_version": result_format(self.policy),
+            "format_version": RESULT_FORMATS[self.policy],
             "instance": instance_heading(self.instance),
             **{key: getattr(self, key) for key in _JSON_KEYS},
             "start": self.start and asdict(self.start),

@@ -12,7 +12,7 @@ from deap import algorithms, base, tools
 import prtap_deap as prtap
 from prtap_deap import InputError
 from prtap_deap.engine.plugins import split_arguments
-from prtap_deap.engine.toolbox import SLOTS
+from prtap_deap.engine.slots import SLOTS
 
 from truth import QUICK, is_legal, random_instance
 

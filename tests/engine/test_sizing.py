@@ -16,7 +16,7 @@ import truth
 
 @pytest.fixture(autouse=True)
 def little_effort(monkeypatch):
-    monkeypatch.setattr(study, "_USUAL_SECONDS", 1)
+    monkeypatch.setattr(study, "SIZING", study.SizingParameters(untimed_seconds=1))
 
 
 def equal_tasks(count, distribution="fixed"):

@@ -9,11 +9,11 @@ from scipy.optimize import linear_sum_assignment
 import prtap_deap as prtap
 from prtap_deap import Instance
 from prtap_deap.evaluation import scenarios
-from prtap_deap.evaluation.clock import Clock
-from prtap_deap.evaluation.fixed import FixedTimes, critical_path, resolution
+from prtap_deap.evaluation.budget import Clock
 from prtap_deap.evaluation.markov import markov_chain
 from prtap_deap.evaluation.objectives import CVaR, Mean
-from prtap_deap.evaluation.sample import Sample
+from prtap_deap.evaluation.paths import SoftLongestPath, critical_path, resolution
+from prtap_deap.evaluation.sweep import SampleAverage
 from prtap_deap.evaluation.threads import set_threads
 from prtap_deap.problems.assignment.auction import Assigner, total
 
@@ -26,7 +26,9 @@ def some_means(seed, *shape):
 
 
 def sampled(instance, objective, count, seed):
-    return Sample(instance.network.graph, scenarios.Drawn(instance.network, count, seed), objective)
+    return SampleAverage(
+        instance.network.graph, scenarios.Drawn(instance.network, count, seed), objective
+    )
 
 
 def alone(means, links=(), **options):
@@ -116,7 +118,7 @@ def test_each_gradient_is_a_plane_below_its_function(seed):
         sampled(tied, Mean(), 300, seed),
         sampled(instance, CVaR(0.9), 305, seed),
     ]
-    for estimator in [*touching, FixedTimes(instance.network.graph, softness=0.1)]:
+    for estimator in [*touching, SoftLongestPath(instance.network.graph, softness=0.1)]:
         heights, values = means @ estimator.gradient(means[0]), estimator.values(means)
         assert (heights <= values * (1 + 1e-6)).all()
         assert estimator not in touching or heights[0] == pytest.approx(values[0], rel=1e-5)
@@ -126,7 +128,7 @@ def test_looking_ahead_gives_the_gradient_after_the_rise():
     instance, means = random_instance(3, tasks=7), some_means(1, 7) + 1
     for estimator in (
         sampled(instance, Mean(), 2000, 0),
-        FixedTimes(instance.network.graph, softness=0.3),
+        SoftLongestPath(instance.network.graph, softness=0.3),
     ):
         moved = [estimator.gradient(means + 0.01 * unit)[j] for j, unit in enumerate(np.eye(7))]
         assert estimator.gradient_ahead(means, np.full(7, 0.01)) == pytest.approx(moved, abs=1e-3)
@@ -138,7 +140,7 @@ def test_looking_ahead_gives_the_gradient_after_the_rise():
 @pytest.mark.parametrize("seed", range(15))
 def test_the_critical_path_is_a_longest_path(seed):
     instance, means = random_instance(seed, tasks=20), some_means(seed, 20)
-    path = critical_path(*instance.network.graph.forward, means).tolist()
+    path = critical_path(instance.network.graph.forward, means).tolist()
     assert set(itertools.pairwise(path)) <= set(instance.network.graph.edges)
     assert means[path].sum() == pytest.approx(makespan(instance, means))
 

@@ -9,7 +9,8 @@ import prtap_deap as prtap
 from prtap_deap import InputError, Instance, operators
 from prtap_deap.evaluation.threads import set_threads
 from prtap_deap.operators import Individual
-from prtap_deap.problems.lists.reinsertion import Conditions, reinsert
+from prtap_deap.problems.lists.linked import decode, encode
+from prtap_deap.problems.lists.reinsertion import MAKESPANS, Conditions, Cut, reinsert
 
 from truth import QUICK, crew_network, crew_value, lists_of, makespan, numbered, random_crew
 
@@ -103,11 +104,13 @@ def test_a_cold_pass_prices_truly_so_it_never_worsens_the_sample():
         instance = random_crew(seed, 14, 1 + seed % 4)
         toolbox = prtap.make_toolbox(instance)
         factors = np.random.default_rng(seed).exponential(size=(14, 32)).astype(np.float32)
-        plan, ends, state = np.array(toolbox.individual()), np.empty(32, np.float32), np.array([1])
+        tables, state = toolbox.evaluator.tables, np.array([1])
+        plan, cut = decode(tables, [toolbox.individual()]), Cut.of(tables, 32)
         values = []
         for _ in range(6):
-            reinsert(toolbox.evaluator.job, plan, factors, ends, 1, conditions, state)
-            network, means = crew_network(instance, lists_of(instance, plan.tolist()))
+            reinsert(tables, plan.nodes, plan.first_graph.order, factors, cut, 1, conditions, state)
+            genes, ends = encode(tables, plan.nodes).tolist(), cut.scratch[MAKESPANS]
+            network, means = crew_network(instance, lists_of(instance, genes))
             assert ends == pytest.approx(makespan(network, factors * np.c_[means]), rel=1e-5)
             values.append(ends.mean())
         gains += list(-np.diff(values) / values[0])

@@ -6,7 +6,7 @@ import pytest
 
 import prtap_deap as prtap
 from prtap_deap import Instance, operators
-from prtap_deap.evaluation.sample import Sample
+from prtap_deap.evaluation.sweep import SampleAverage
 from prtap_deap.operators import Individual
 from prtap_deap.operators.crossover import joc
 from prtap_deap.operators.moves import cycles
@@ -157,7 +157,7 @@ def test_the_guided_operators_improve_random_plans_and_worsen_none(operator):
 def test_rounding_gives_no_slow_worker_to_a_task_that_was_far_from_critical(cv):
     evaluator = prtap.make_toolbox(prtap.generate(120).with_distribution(cv=cv)).evaluator
     values = evaluator.values(operators.relaxed_population(4, evaluator)[:-1])  # the roundings
-    fresh = Sample(evaluator.network.graph, evaluator.sample)
+    fresh = SampleAverage(evaluator.network.graph, evaluator.sample)
     assert values.max() < 1.03 * fresh.values(evaluator.relaxation.point[None])
 
 

@@ -9,7 +9,7 @@ import prtap_deap as prtap
 from prtap_deap import Instance
 from prtap_deap.evaluation import batches
 from prtap_deap.model import distributions
-from prtap_deap.problems.assignment import relaxation
+from prtap_deap.problems.assignment import problem, relaxation
 
 from truth import all_means, makespan, optimum, random_instance
 
@@ -29,7 +29,8 @@ def _small_samples(monkeypatch):
     """Quicker, and harder on the statistical bound than the usual sizes."""
     monkeypatch.setattr(batches, "_BATCH_SCENARIOS", 128)
     monkeypatch.setattr(distributions, "MOST_ENUMERATED_FACTORS", 0)  # so that matrices are sampled
-    monkeypatch.setattr(relaxation, "_SCENARIOS", {0: 256})
+    parameters = relaxation.FrankWolfeParameters(scenarios=((0, 256),))
+    monkeypatch.setattr(problem, "FRANK_WOLFE", parameters)
 
 
 @pytest.mark.parametrize("distribution", ["exponential", "fixed"])

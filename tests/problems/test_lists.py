@@ -10,9 +10,9 @@ from scipy.optimize import linprog
 import prtap_deap as prtap
 from prtap_deap import InputError, Instance
 from prtap_deap.evaluation import batches
-from prtap_deap.evaluation.clock import Clock
+from prtap_deap.evaluation.budget import Clock
 from prtap_deap.model import distributions
-from prtap_deap.problems.crew.loads import split_bound
+from prtap_deap.problems.crew.bound import split_bound
 
 from truth import (
     QUICK,

@@ -8,9 +8,10 @@ from deap import tools
 
 import prtap_deap as prtap
 from prtap_deap.evaluation.objectives import make_objective
-from prtap_deap.evaluation.queues import makespans_of, rules_of
+from prtap_deap.evaluation.queue import QueueSimulator
 from prtap_deap.evaluation.scenarios import Drawn
 from prtap_deap.operators import Individual
+from prtap_deap.problems.queue.problem import QueueProblem
 from prtap_deap.problems.queue.tidy import in_order_of_work
 
 import truth
@@ -49,8 +50,9 @@ def test_brute_force_proves_the_best_queue_of_all(seed):
 def test_the_bound_holds_for_every_queue_even_if_times_depend_on_each_other(seed, objective):
     cases = np.random.default_rng(seed).exponential(size=(4, 3)) ** 2
     instance = truth.random_crew(seed, tasks=3, workers=2, distribution=cases)
-    problem = prtap.make_toolbox(instance, policy="queue").evaluator
-    problem.reset(make_objective(objective))
+    problem = QueueProblem(
+        instance.network, instance.view("queue").encoding, make_objective(objective)
+    )
     problem.bound.prepare(problem.clock)
     value = np.mean if objective == "mean" else lambda ends: np.mean(sorted(ends)[2:])
     best = best_queue(instance, cases / cases.mean(axis=0), value)
@@ -142,10 +144,9 @@ def test_putting_a_queue_in_the_order_of_work_changes_no_finish(seed):
     instance = truth.random_crew(seed, tasks=25, workers=4).view("queue")
     problem, scenarios = prtap.make_toolbox(instance).evaluator, Drawn(instance.network, 20, seed)
     queue = problem.encoding.decode(instance.encode(truth.random_queue(instance, seed)))
-    tidy = in_order_of_work(queue, problem, scenarios)
+    tidy = in_order_of_work(queue, instance.network, scenarios)
     before, after = (
-        makespans_of(problem.routing, rules_of(q, instance.network), scenarios)
-        for q in (queue, tidy)
+        QueueSimulator.of(q, instance.network).makespans(scenarios) for q in (queue, tidy)
     )
     assert tidy.order != queue.order
     assert after == pytest.approx(before)

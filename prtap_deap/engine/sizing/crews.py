@@ -73,29 +73,30 @@ class Trades:
 
 
 def changed(headcount: Headcount, trade: str, by: int) -> Headcount:
+    """Return the head counts with more or fewer of one trade."""
     return headcount | {trade: headcount[trade] + by}
 
 
 def carried(plan: Assignment, was: Headcount, now: Headcount, crew: Instance) -> Assignment:
-    """The plan for another crew. A task that loses all its people goes to the fastest who is left.
+    """Adapt a plan to another crew. A task that loses all its people goes to the fastest left.
 
     A newcomer has an empty list, and in a queue stands behind the last of their trade.
     """
-    heirs: dict[str, list[str]] = {}  # for each of the old workers, who takes their place
+    replacements: dict[str, list[str]] = {}  # for each of the old workers
     was, now = _by_number(was), _by_number(now)
     for trade, count in was.items():
         newcomers = names_of(Resource(trade, now[trade]))
         for k, worker in enumerate(names_of(Resource(trade, count))):
-            heirs[worker] = newcomers[k:] if k == count - 1 else newcomers[k : k + 1]
+            replacements[worker] = newcomers[k:] if k == count - 1 else newcomers[k : k + 1]
     fastest = dict(zip(crew.tasks, crew.mean_times.argmin(axis=0).tolist(), strict=True))
     choices = {}
     for task, before in plan.choices.items():
-        after = [heir for worker in before for heir in heirs[worker]]
+        after = [new for worker in before for new in replacements[worker]]
         choices[task] = after or [crew.workers[fastest[task]]]
-    new = Assignment.of_queue(choices)
+    adapted = Assignment.of_queue(choices)
     if plan.others is None:
-        new.others = None
-    return new
+        adapted.others = None
+    return adapted
 
 
 def _by_number(headcount: Headcount) -> Headcount:

@@ -2,24 +2,22 @@
 
 from itertools import accumulate
 
-from prtap_deap.engine.sizing.study import Planned, Study, at_least_as_good
-from prtap_deap.evaluation.fixed import longest_paths
+from prtap_deap.engine.sizing.study import PlannedCrew, Study, at_least_as_good
+from prtap_deap.evaluation.paths import makespan
 from prtap_deap.model.staffing import EQUAL_WORKER
 from prtap_deap.results.sizing import Change, CrewOutcome
 
-_WORTH_A_PERSON = 0.01  # of the expected finish
-_NARROW = 12  # tasks side by side; a wider job skips sizes
-_GROWTH = 0.35  # from one size to the next in a wide job
-_USUAL_WIDE_CREWS = 18
-
 
 class EqualPeople:
+    """Tries crews from one person upwards, for as long as more are needed or pay."""
+
     def __init__(self, study: Study) -> None:
-        self._study, self._planned = study, dict[int, Planned]()
-        job = study.trades.staffed({EQUAL_WORKER: 1}).network
-        longest = longest_paths(job.graph, job.least_times)[0][-1]
-        self._width = job.least_times[job.needs_worker].sum() / (longest or 1)
-        self._most = min(int(job.needs_worker.sum()), study.trades.most_people)
+        self._study = study
+        self._planned: dict[int, PlannedCrew] = {}
+        network = study.trades.staffed({EQUAL_WORKER: 1}).network
+        work = network.least_times[network.needs_worker].sum()
+        self._width = work / (makespan(network.graph, network.least_times) or 1)
+        self._most = min(int(network.needs_worker.sum()), study.trades.most_people)
         self.changes: list[Change] = []
 
     @property
@@ -28,15 +26,18 @@ class EqualPeople:
         return list(accumulate(outcomes, lambda smaller, crew: at_least_as_good(crew, smaller)))
 
     def run(self) -> None:
-        study, is_wide = self._study, self._width > _NARROW
-        study.expect(_USUAL_WIDE_CREWS if is_wide else round(1.5 * self._width) + 3)
+        """Plan the crews."""
+        study = self._study
+        parameters = study.parameters
+        is_wide = self._width > parameters.narrow
+        study.expect(parameters.usual_wide_crews if is_wide else round(1.5 * self._width) + 3)
         self._plan(1)
         while (size := max(self._planned)) < self._most:
             is_late = study.is_possible and not study.is_met(self.crews[-1].on_time_probability)
             if not (is_late or self._gains_more()):
                 break
-            skips = is_wide or size > 2 * _NARROW
-            step = max(1, round(_GROWTH * size)) if skips else 1
+            skips = is_wide or size > 2 * parameters.narrow
+            step = max(1, round(parameters.growth * size)) if skips else 1
             self._plan(min(size + step, self._most))
         while between := self._untried_below_enough():
             self._plan(between)
@@ -46,7 +47,7 @@ class EqualPeople:
         self._planned[size] = self._study.plan({EQUAL_WORKER: size}, self._planned.get(below))
 
     def _gains_more(self) -> bool:
-        """Whether the last step paid, or a longer one will.
+        """Return whether the last step paid, or a longer one will.
 
         On four equal tasks, a third person gains nothing, but a fourth halves the time.
         """
@@ -54,17 +55,18 @@ class EqualPeople:
         if not smaller:
             return True
         before = smaller[-1]
-        if _pays(before.expected_makespan, crew.expected_makespan, crew.size - before.size):
+        if self._pays(before.expected_makespan, crew.expected_makespan, crew.size - before.size):
             return True
-        floor, screen = float(self._study.unlimited.mean()), self._study.screen
+        floor = float(self._study.unlimited.mean())
+        screen = self._study.screen
         steps = {1, crew.size // 4, crew.size // 2, crew.size} - {0}
-        hopeful = [k for k in sorted(steps) if _pays(crew.expected_makespan, floor, k)]
-        now = screen({EQUAL_WORKER: crew.size}) if hopeful else 0
-        sizes = {k: min(crew.size + k, self._most) for k in hopeful}
-        return any(_pays(now, screen({EQUAL_WORKER: size}), k) for k, size in sizes.items())
+        promising = [k for k in sorted(steps) if self._pays(crew.expected_makespan, floor, k)]
+        now = screen({EQUAL_WORKER: crew.size}) if promising else 0
+        sizes = {k: min(crew.size + k, self._most) for k in promising}
+        return any(self._pays(now, screen({EQUAL_WORKER: size}), k) for k, size in sizes.items())
 
     def _untried_below_enough(self) -> int | None:
-        """The size halfway between the largest that misses the deadline and the next."""
+        """Return the size halfway between the largest that misses the deadline and the next."""
         too_few = 0
         for crew in self.crews:
             if self._study.is_met(crew.on_time_probability):
@@ -72,6 +74,5 @@ class EqualPeople:
             too_few = crew.size
         return None
 
-
-def _pays(before: float, after: float, people: int) -> bool:
-    return after < before * (1 - _WORTH_A_PERSON) ** people
+    def _pays(self, before: float, after: float, people: int) -> bool:
+        return after < before * (1 - self._study.parameters.worth_a_person) ** people

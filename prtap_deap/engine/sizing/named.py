@@ -3,21 +3,19 @@
 from dataclasses import replace
 
 from prtap_deap.engine.sizing.crews import changed
-from prtap_deap.engine.sizing.study import Planned, Study, at_least_as_good, following
+from prtap_deap.engine.sizing.study import PlannedCrew, Study, at_least_as_good, following
 from prtap_deap.results.sizing import Change, CrewOutcome
-
-# Today's plan must be good, or mending it would pass for the gain from another person.
-_TODAYS_SHARE = 0.4  # of all effort
-_TODAYS_SEARCHES = 4
-_USUAL_ADDITIONS = 3
 
 
 class NamedPeople:
+    """Tries one more and one fewer of each trade, and adds people until the deadline is met."""
+
     def __init__(self, study: Study) -> None:
-        self._study, self._trades = study, study.trades
-        self._more: dict[str, Planned] = {}
-        self._fewer: dict[str, Planned] = {}
-        self._path: list[Planned] = []  # today's crew, and then each addition
+        self._study = study
+        self._trades = study.trades
+        self._more: dict[str, PlannedCrew] = {}
+        self._fewer: dict[str, PlannedCrew] = {}
+        self._path: list[PlannedCrew] = []  # today's crew, and then each addition
 
     @property
     def crews(self) -> list[CrewOutcome]:
@@ -30,24 +28,30 @@ class NamedPeople:
 
     @property
     def changes(self) -> list[Change]:
-        today, changes = self.crews[0], []
+        today = self.crews[0]
+        changes = []
         for trade in today.headcount:
-            more, fewer = self._more.get(trade), self._fewer.get(trade)
+            more = self._more.get(trade)
+            fewer = self._fewer.get(trade)
             stranded = self._trades.stranded(changed(today.headcount, trade, -1))
             one_more = at_least_as_good(more.outcome, today) if more else None
             changes.append(Change(trade, one_more, fewer.outcome if fewer else None, stranded))
         return changes
 
     def run(self) -> None:
-        study, headcount = self._study, self._trades.today
+        """Plan the crews."""
+        study = self._study
+        parameters = study.parameters
+        headcount = self._trades.today
         fewer = {trade: changed(headcount, trade, -1) for trade in headcount}
         fewer = {trade: crew for trade, crew in fewer.items() if not self._trades.stranded(crew)}
-        others = len(headcount) + len(fewer) + (_USUAL_ADDITIONS if study.question.deadline else 0)
-        effort = others * _TODAYS_SHARE / (1 - _TODAYS_SHARE)
+        additions = parameters.usual_additions if study.question.deadline else 0
+        others = len(headcount) + len(fewer) + additions
+        effort = others * parameters.todays_share / (1 - parameters.todays_share)
         study.expect(round(others + effort))
-        self._path = [study.plan(headcount, None, effort / _TODAYS_SEARCHES)]
-        for _ in range(_TODAYS_SEARCHES - 1):
-            self._path = [study.plan(headcount, self._path[0], effort / _TODAYS_SEARCHES)]
+        self._path = [study.plan(headcount, None, effort / parameters.todays_searches)]
+        for _ in range(parameters.todays_searches - 1):
+            self._path = [study.plan(headcount, self._path[0], effort / parameters.todays_searches)]
         (today,) = self._path
         for trade in headcount:
             self._more[trade] = self._with_another(today, trade)
@@ -57,12 +61,12 @@ class NamedPeople:
             while not study.is_met(self.crews[-1].on_time_probability) and self._add_most_useful():
                 pass
 
-    def _with_another(self, crew: Planned, trade: str) -> Planned:
+    def _with_another(self, crew: PlannedCrew, trade: str) -> PlannedCrew:
         larger = self._study.plan(changed(crew.outcome.headcount, trade, 1), crew)
         return replace(larger, outcome=replace(larger.outcome, added=trade))
 
     def _add_most_useful(self) -> bool:
-        """False if nobody is left to add."""
+        """Plan the crew with one more person. Return False if nobody is left to add."""
         crew = self._path[-1]
         headcount = crew.outcome.headcount
         trades = [trade for trade in headcount if self._trades.can_use_more(headcount, trade)]

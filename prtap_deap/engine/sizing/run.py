@@ -1,22 +1,35 @@
 """A study from its start to its answer."""
 
+from time import perf_counter
+
 from prtap_deap.engine.global_state import catching_interrupt, checked_seed, seeded
 from prtap_deap.engine.sizing.crews import Trades
 from prtap_deap.engine.sizing.equal import EqualPeople
 from prtap_deap.engine.sizing.named import NamedPeople
 from prtap_deap.engine.sizing.study import OutOfTime, Progress, Question, Search, Study
-from prtap_deap.evaluation.clock import Clock, now
-from prtap_deap.evaluation.objectives import quantile
+from prtap_deap.evaluation.budget import Clock
+from prtap_deap.evaluation.jit import compiler
+from prtap_deap.evaluation.objectives import Mean, quantile
+from prtap_deap.evaluation.queue import QueueSimulator
 from prtap_deap.model import Instance
+from prtap_deap.problems.kinds import load_kernels
+from prtap_deap.problems.problem import Use
 from prtap_deap.results.sizing import Sizing
 
 
 def run_study(
     instance: Instance, search: Search, question: Question, progress: Progress | None
 ) -> Sizing:
-    seed, trades = checked_seed(question.seed), Trades(instance, question.policy)
+    """Plan for the crews that the question calls for, and sum them up."""
+    seed = checked_seed(question.seed)
+    trades = Trades(instance, question.policy)
+    today = trades.staffed(trades.today)
+    for policy in question.policies(today.network):
+        load_kernels(today.network, today.view(policy).encoding, Mean(), Use.DEFAULT_SEARCH)
+    compiler.load(QueueSimulator.kernels(today.network))  # to screen crews
     with seeded(seed), catching_interrupt() as interrupted:
-        began, clock = now(), Clock.lasting(question.time_limit, interrupted)
+        began = perf_counter()
+        clock = Clock.lasting(question.time_limit, interrupted)
         study = Study(trades, search, question, seed, clock, progress)
         people = EqualPeople(study) if trades.are_equal else NamedPeople(study)
         stopped_by = None
@@ -34,8 +47,8 @@ def run_study(
         enough=next(enough, None),
         earliest_promise=quantile(study.unlimited, question.chance),
         is_possible=study.is_possible or not question.deadline,
-        scenarios=study.scenarios.count if study.scenarios else 0,
+        scenarios=0 if study.scenarios.is_deterministic else study.scenarios.count,
         seed=seed,
-        runtime=now() - began,
+        runtime=perf_counter() - began,
         stopped_by="interrupt" if interrupted.is_set() else stopped_by,
     )

@@ -1,68 +1,130 @@
-"""How hot, and on how many scenarios, each round of a reinsertion search runs."""
+"""The cooling schedule of a reinsertion search: each round's temperature and scenarios."""
 
 import math
 import random
+from dataclasses import dataclass
+from time import perf_counter
 
 import numpy as np
 
-from prtap_deap.evaluation.clock import Clock, now
-from prtap_deap.evaluation.draws import random_state
-from prtap_deap.model.arrays import Ints
+from prtap_deap.evaluation.budget import Clock
+from prtap_deap.evaluation.jit.draws import random_state
+from prtap_deap.evaluation.jit.simd import WIDTH
+from prtap_deap.model.plans import Permutation
+from prtap_deap.problems.lists.linked import decode, encode
 from prtap_deap.problems.lists.problem import ListsProblem
-from prtap_deap.problems.lists.reinsertion import Conditions, reinsert
+from prtap_deap.problems.lists.reinsertion import MAKESPANS, Conditions, Cut, reinsert
 
-_HOTTEST, _COLDEST = (0.08, 0.5), 0.004  # in mean task times, over the job's width
-_WORK_PENALTY = (1, 8)  # temperatures for a mean task time
-_NOISE = 2  # mean task times
-_FEWEST, _MOST = 16, 2048  # scenarios
-_WORK_AT_ONCE = 2_000_000  # task-scenarios, or some hundredths of a second
-_OVERHEAD = 100  # a task costs as much as so many scenarios of it
+
+@dataclass(frozen=True)
+class AnnealingParameters:
+    """Work is counted in task-scenarios. Each search draws its own value from a range."""
+
+    # Temperatures are in mean task times, divided by the number of tasks that run side by side.
+    first_temperatures: tuple[float, float] = (0.08, 0.5)
+    last_temperature: float = 0.004
+    work_penalties: tuple[float, float] = (1, 8)  # temperatures for a mean task time
+    noise: float = 2  # mean task times
+    fewest_scenarios: int = 16
+    most_scenarios: int = 2048
+    overhead: int = 100  # a task costs as much work as so many scenarios of it
+    work_a_round: float = 2e6  # some hundredths of a second, between two looks at the clock
+
+    # How long a search lasts.
+    work_a_second: float = 1e8
+    usual_scenarios: int = 400  # a usual pass costs each task this much work
+    untimed_seconds: float = 0.3
+    timed_share: float = 1 / 6  # of the run's seconds; many short searches beat one long one
+
+    def work(self, problem: ListsProblem, seconds: float | None) -> float:
+        """Return the work for one search: so many seconds' worth, or as suits the job and run."""
+        task_count = problem.network.task_count
+        ample = self.usual_scenarios * task_count * max(100, 0.8 * task_count)
+        if seconds:
+            return min(10 * ample, seconds * self.work_a_second)
+        is_timed = problem.clock.is_limited
+        seconds = problem.seconds * self.timed_share if is_timed else self.untimed_seconds
+        least = (300 if is_timed else 50) * self.usual_scenarios * task_count
+        return min(ample, max(least, seconds * self.work_a_second))
+
+
+ANNEALING = AnnealingParameters()
 
 
 class Annealing:
-    """Draws its settings when it is made, so that it can then run on any thread."""
+    """One search. It draws its random numbers when it is made, and can then run on any thread."""
 
-    def __init__(self, problem: ListsProblem, work: float) -> None:
-        """`work` counts task-scenarios."""
-        self._problem, self._pool, self._state = problem, problem.pool, random_state()
-        self._work, tasks = work, len(problem.job.times)
-        self._unit = float(problem.job.times[:, -1].mean()) or 1.0
-        self._width = problem.width
-        self._hottest, self._work_penalty = _log_uniform(*_HOTTEST), _log_uniform(*_WORK_PENALTY)
-        # Wider spreads need more scenarios, and more work affords them.
-        self._scenarios = 5 * math.sqrt(problem.spread * work / tasks)
+    def __init__(
+        self, problem: ListsProblem, work: float, parameters: AnnealingParameters = ANNEALING
+    ) -> None:
+        self._problem = problem
+        self._work = work
+        self._parameters = parameters
+        self._pool = problem.pool
+        self._state = random_state()
+        self._first_temperature = _log_uniform(*parameters.first_temperatures)
+        self._work_penalty = _log_uniform(*parameters.work_penalties)
+        self._first_scenarios, self._last_scenarios = self._scenario_range()
 
-    def run(self, plan: Ints, clock: Clock) -> None:
-        """Cool by the work that is done, or by the clock if that runs out sooner."""
-        problem, pool, tasks = self._problem, self._pool, len(self._problem.job.times)
-        began, seconds, done = now(), clock.left, 0.0
-        last = float(np.clip(self._scenarios, 2 * _FEWEST, min(_MOST, pool.shape[1] // 2)))
-        # A small sample's noise acts like heat, so the sample grows as the temperature falls.
-        # In a wide job each task is seldom critical, and a small sample would not see it at all.
-        first = max(_FEWEST, problem.spread * max(last / 16, self._width**2 / 5))
-        first = min(first, last)
-        low, high, share = 0.0, math.inf, 1.0
+    def run(self, plan: Permutation, clock: Clock) -> list[int]:
+        """Return the annealed plan. It cools by the work done, or by the clock if that is ahead."""
+        problem = self._problem
+        parameters = self._parameters
+        unit = float(problem.network.least_times.mean()) or 1.0
+        decoded = decode(problem.tables, [plan])
+        began = perf_counter()
+        seconds = clock.left
+        done = 0.0
+        low, high = 0.0, math.inf
+        share_that_counts = 1.0  # of the scenarios, whose makespan lies between those two
         while not clock.expired and done < self._work:
-            progress = max(done / self._work, (now() - began) / seconds)
-            count = int(first * (last / first) ** progress**2) // 16 * 16
-            cost = tasks * (count + _OVERHEAD)
-            passes = max(1, int(min(_WORK_AT_ONCE, self._work / 20) / cost))
-            temperature = (
-                self._hottest * (_COLDEST / self._hottest) ** progress * share / self._width
-            )
+            progress = max(done / self._work, (perf_counter() - began) / seconds)
+            growth = (self._last_scenarios / self._first_scenarios) ** progress**2
+            scenarios = int(self._first_scenarios * growth) // WIDTH * WIDTH
+            work_a_pass = problem.network.task_count * (scenarios + parameters.overhead)
+            passes = max(1, int(min(parameters.work_a_round, self._work / 20) / work_a_pass))
+            cooling = (parameters.last_temperature / self._first_temperature) ** progress
+            temperature = self._first_temperature * cooling * share_that_counts / problem.width
             conditions = Conditions(
-                temperature * self._unit,
-                temperature * self._work_penalty,
-                _NOISE * self._unit,
-                low,
-                high,
-                problem.network.distribution.is_independent,
+                temperature=temperature * unit,
+                work_penalty=temperature * self._work_penalty,
+                noise=parameters.noise * unit,
+                low=low,
+                high=high,
+                is_independent=problem.network.distribution.is_independent,
             )
-            makespans = np.empty(count, np.float32)
-            reinsert(problem.job, plan, pool, makespans, passes, conditions, self._state)
+            cut = Cut.of(problem.tables, scenarios)
+            order = decoded.first_graph.order
+            reinsert(
+                problem.tables,
+                decoded.nodes,
+                order,
+                self._pool,
+                cut,
+                passes,
+                conditions,
+                self._state,
+            )
+            makespans = cut.scratch[MAKESPANS]
             low, high = problem.objective.window(makespans)
-            share = max(float(np.mean((low <= makespans) & (makespans <= high))), 0.05)
-            done += passes * cost
+            share_that_counts = max(float(np.mean((low <= makespans) & (makespans <= high))), 0.05)
+            done += passes * work_a_pass
+        return list(encode(problem.tables, decoded.nodes).tolist())
+
+    def _scenario_range(self) -> tuple[float, float]:
+        """Return the first and the last number of scenarios.
+
+        A small sample's noise acts like heat, so the sample grows as the temperature falls.
+        """
+        problem = self._problem
+        fewest = self._parameters.fewest_scenarios
+        most = min(self._parameters.most_scenarios, self._pool.shape[1] // 2)
+        # Wider spreads need more scenarios, and more work affords them.
+        last = 5 * math.sqrt(problem.spread * self._work / problem.network.task_count)
+        last = float(np.clip(last, 2 * fewest, most))
+        # In a wide job each task is seldom critical, and a small sample would not see it at all.
+        first = max(fewest, problem.spread * max(last / 16, problem.width**2 / 5))
+        return min(first, last), last
 
 
 def _log_uniform(low: float, high: float) -> float:

@@ -2,61 +2,74 @@
 
 import numpy as np
 
-from prtap_deap.evaluation.compiled import inner, kernel
-from prtap_deap.evaluation.fixed import finishes
-from prtap_deap.model.arrays import Floats, Ints
-from prtap_deap.problems.crew.job import Job
-from prtap_deap.problems.lists.chains import Chains, insert, no_chains, write_back
+from prtap_deap.evaluation.jit.kernel import kernel
+from prtap_deap.evaluation.jit.types import IntVector, Record, Records
+from prtap_deap.evaluation.paths import finish_times
+from prtap_deap.model.arrays import Floats
+from prtap_deap.model.network import Network
+from prtap_deap.problems.lists.linked import Node, Tables, decode, encode, insert, needs_worker
 
 
-def heft(job: Job, noise: Floats | float = 1.0, work_penalty: float = 0.0) -> list[int]:
+class _Interval(Record):
+    """When a node's task runs. A list's ends have zeros."""
+
+    start: float
+    finish: float
+
+
+def heft(
+    network: Network, tables: Tables, noise: Floats | float = 1.0, work_penalty: float = 0.0
+) -> list[int]:
     """Take the tasks by their longest path ahead, and put each where it finishes first.
 
-    The `noise` multiplies the tasks' weights in those paths. With `work_penalty`, a worker's time
+    The `noise` multiplies the tasks' times in those paths. With `work_penalty`, a worker's time
     counts that much more, which keeps slow workers from filling up a busy crew.
     """
-    times = np.where(job.needs_worker[:, None], job.times[:, :-1], job.times[:, -1:])
-    weights = noise * np.mean(times, axis=1, where=np.isfinite(times))
-    ahead = finishes(job.order[::-1].copy(), job.first_later, job.later, weights, 0.0)
-    order = job.order[np.argsort(-ahead[job.order], kind="stable")]
-    return list(_place(job, order, work_penalty).tolist())
+    times = np.where(network.needs_worker[:, None], tables.times[:, :-1], tables.times[:, -1:])
+    tails = finish_times(
+        network.graph.backward, noise * np.mean(times, 1, where=np.isfinite(times))
+    )
+    order = network.graph.forward.order
+    order = order[np.argsort(-tails[order], kind="stable")]
+    nodes = decode(tables, [[]]).nodes
+    insert_tasks(tables, order, work_penalty, nodes, _Interval.zeros(len(nodes)))
+    return list(encode(tables, nodes).tolist())
 
 
 @kernel
-def _place(job: Job, order: Ints, work_penalty: float) -> Ints:
-    chains, tasks, crew = no_chains(job), len(order), job.times.shape[1] - 1
-    start, finish = np.zeros(len(chains.worker)), np.zeros(len(chains.worker))
-    for task in order:
+def insert_tasks(
+    tables: Tables,
+    order: IntVector,
+    work_penalty: float,
+    nodes: Records[Node],
+    intervals: Records[_Interval],
+) -> None:
+    """Insert the tasks into empty lists, each into the first gap of its best worker."""
+    tasks, items, times, _ = tables
+    for j in order:
         ready = 0.0
-        for earlier in job.earlier[job.first_earlier[task] : job.first_earlier[task + 1]]:
-            ready = max(ready, finish[earlier])
-        if not job.needs_worker[task]:
-            finish[task] = ready + job.times[task, crew]
+        for k in range(tasks[j].first_predecessor, tasks[j].stop_predecessor):
+            ready = max(ready, intervals[items[k]].finish)
+        if not needs_worker(tasks[j]):
+            intervals[j].finish = ready + nodes[j].duration
             continue
-        least, chosen = np.inf, 0
-        for worker in range(crew):
-            time = job.times[task, worker]
-            if ready + (1 + work_penalty) * time < least:
-                behind = _first_gap(chains, tasks + worker, start, finish, ready, time)
-                cost = max(ready, finish[behind]) + (1 + work_penalty) * time
-                if cost < least:
-                    least, chosen = cost, behind
-        insert(chains, task, chosen)
-        start[task] = max(ready, finish[chosen])
-        finish[task] = start[task] + job.times[task, chains.worker[task]]
-    permutation = np.empty(tasks + crew - 1, np.int64)
-    write_back(job, chains, permutation)
-    return permutation
-
-
-@inner
-def _first_gap(
-    chains: Chains, end: int, start: Floats, finish: Floats, ready: float, time: float
-) -> int:
-    """The earliest node of a worker's list behind which the task fits."""
-    behind = node = chains.before[end]
-    while finish[node] > ready:
-        if max(ready, finish[chains.before[node]]) + time <= start[node]:
-            behind = chains.before[node]
-        node = chains.before[node]
-    return int(behind)
+        least_cost = np.inf
+        chosen = 0
+        for worker in range(times.shape[1] - 1):
+            time = times[j, worker]
+            if ready + (1 + work_penalty) * time >= least_cost:
+                continue
+            # Walk back from the end of the list, to the earliest node after which the task fits.
+            gap = node = nodes[len(order) + worker].previous
+            while intervals[node].finish > ready:
+                previous = nodes[node].previous
+                if max(ready, intervals[previous].finish) + time <= intervals[node].start:
+                    gap = previous
+                node = previous
+            cost = max(ready, intervals[gap].finish) + (1 + work_penalty) * time
+            if cost < least_cost:
+                least_cost = cost
+                chosen = gap
+        insert(nodes, j, chosen)
+        intervals[j].start = max(ready, intervals[chosen].finish)
+        intervals[j].finish = intervals[j].start + times[j, nodes[j].worker]

@@ -1,36 +1,55 @@
-"""Anneal a plan on scenarios: at a moving cut, price each worker for the next task.
+"""The kernel that anneals lists on scenarios, by taking out and reinserting one task after another.
 
-Between a and b on some list, the makespan in every scenario is the larger of the makespan without
-the task and the longest path through it. So one row of sums prices a place, with no sweep.
+A pass moves a cut through the plan in a random topological order. A task's head is its finish, and
+its tail is the longest path from its start to the job's end. The tasks before the cut are placed,
+and have their heads. Those after it have not moved, so their tails still hold.
+
+Every path crosses the cut by a link or along a list. So in each scenario, the makespan without the
+task at the cut is the largest head plus tail among those crossings. With the task at the cut of
+some list, it is the larger of that and the longest path through the task. One row of sums
+therefore prices a worker exactly, with no sweep.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from prtap_deap.evaluation.compiled import kernel, lean, maximum, merged
-from prtap_deap.evaluation.draws import uniform
-from prtap_deap.model.arrays import Ints, Singles
-from prtap_deap.problems.crew.job import Job
-from prtap_deap.problems.lists.chains import insert, remove, sort_tasks, write_back
-from prtap_deap.problems.lists.cut import (
-    PLACED,
-    Cut,
-    begin,
-    cut_of,
-    makespan_without,
-    pass_over,
-    refresh,
+from prtap_deap.evaluation.jit.draws import uniform
+from prtap_deap.evaluation.jit.kernel import helper, kernel
+from prtap_deap.evaluation.jit.simd import (
+    WIDTH,
+    Vector,
+    broadcast,
+    load,
+    maximum,
+    minimum,
+    store,
+    total,
 )
-from prtap_deap.problems.lists.rows import latest
-from prtap_deap.problems.lists.shuffle import shuffled
+from prtap_deap.evaluation.jit.types import (
+    Index,
+    IndexVector,
+    IntVector,
+    Record,
+    Records,
+    SingleMatrix,
+    aligned,
+)
+from prtap_deap.problems.lists.linked import Node, Tables, TaskEntry, insert, needs_worker, remove
 
-_SURELY_TRIED = 4  # the k-th fastest worker is priced with a chance of this over k
-_HOPELESS = 8  # temperatures above the best price
+_PLACED = -1
+_POOL_STEP = 8  # a task's scenarios begin at a multiple of this, which is faster
+
+# The rows of `Cut.scratch`.
+MAKESPANS = 0  # without the task at the cut; after the last pass, those of the whole plan
+_READY = 1  # the latest head among the task's predecessors
+_ONWARD = 2  # the longest tail among its successors
+_NEXT_READY = 3  # the same two for the next task of its list
+_NEXT_ONWARD = 4
 
 
 class Conditions(NamedTuple):
-    """A place is drawn with a chance in proportion to exp(−price / temperature)."""
+    """A worker is drawn with a chance in proportion to exp(−price / temperature)."""
 
     temperature: float
     work_penalty: float  # the price of a unit of working time
@@ -38,138 +57,392 @@ class Conditions(NamedTuple):
     low: float  # only changes of the makespan between these two count
     high: float
     is_independent: bool  # whether the tasks' times are
+    surely_tried: float = 4.0  # the k-th fastest worker is priced with a chance of this over k
+    hopeless: float = 8.0  # temperatures above the best price, beyond which no worker is drawn
 
 
-class _Rows(NamedTuple):
-    rest: Singles  # the makespan without the task
-    ready: Singles  # its head and tail by its links
-    onward: Singles
-    next_ready: Singles  # those of the task that follows it in its list
-    next_onward: Singles
+class _Mark(Record):
+    """What a pass notes of a node."""
+
+    rank: int  # its position in the pass
+    unplaced: int  # how many of its predecessors are, or _PLACED
+    offset: int  # the column of the pool at which its scenarios begin
+    last: Index  # for the ends of a list: its last placed node
+    finish: float  # on mean times
+    key: float  # by which the pass is ordered
+    bucket: int  # item k of the counting sort's table
+
+
+class Cut(NamedTuple):
+    """The state of a pass. Each matrix has a column for each scenario."""
+
+    marks: Records[_Mark]
+    order: IndexVector
+    heads: SingleMatrix  # a row for each node; the ends of a list keep zeros
+    tails: SingleMatrix
+    by_links: SingleMatrix  # a Fenwick tree of the longest crossings, by the rank they lead to
+    by_lists: SingleMatrix  # a binary tree of the lists' crossings; row 1 is its root
+    scratch: SingleMatrix
+
+    @staticmethod
+    def of(tables: Tables, scenarios: int) -> "Cut":
+        """Return the state for so many scenarios, which must be a multiple of `WIDTH`."""
+        task_count, columns = tables.times.shape
+
+        def zeros(rows: int) -> SingleMatrix:
+            matrix: SingleMatrix = aligned(rows, scenarios, np.float32)
+            matrix.fill(0)
+            return matrix
+
+        return Cut(
+            marks=_Mark.zeros(task_count + columns),
+            order=np.empty(task_count, np.uint32),
+            heads=zeros(task_count + columns),
+            tails=zeros(task_count + columns),
+            by_links=zeros(task_count),
+            by_lists=zeros(2 * columns),
+            scratch=zeros(_NEXT_ONWARD + 1),
+        )
 
 
 @kernel
 def reinsert(
-    job: Job,
-    plan: Ints,
-    pool: Singles,
-    makespans: Singles,
+    tables: Tables,
+    nodes: Records[Node],
+    placed: IntVector,
+    pool: SingleMatrix,
+    cut: Cut,
     passes: int,
     conditions: Conditions,
-    state: Ints,
+    state: IntVector,
 ) -> None:
-    """Each pass takes as many scenarios from the pool as it leaves in `makespans`."""
-    cut, tasks = cut_of(job, plan, pool, len(makespans)), len(job.times)
-    spare, placed = np.zeros((1, 5, len(makespans)), np.float32)[0], np.zeros(tasks, np.int64)
-    rows = _Rows(spare[0], spare[1], spare[2], spare[3], spare[4])
-    sort_tasks(job, cut.chains, placed)
+    """Make so many passes, each on new scenarios from the `pool` of factors, a row for each task.
+
+    `placed` is a topological order of the plan, before and after.
+    """
+    tasks, items, times, _ = tables
+    marks, order, heads, tails, by_links, by_lists, scratch = cut
+    task_count = len(order)
+    worker_count = times.shape[1] - 1
+    columns = scratch.shape[1]
     for _ in range(passes):
-        order, count = shuffled(job, cut.chains, cut.means, placed, conditions.noise, state), 0
-        begin(job, cut, order, conditions.low, conditions.is_independent, state)
-        for place in range(tasks):
-            task = order[place]
-            if cut.waiting[task] != PLACED:
-                first = _step(job, cut, rows, task, place, conditions, state)
-                if first != task:
-                    placed[count] = first
-                    count += 1
-                placed[count] = task
-                count += 1
-    latest(makespans, cut.heads, job.first_earlier, job.earlier, tasks)
-    write_back(job, cut.chains, plan)
+        _shuffle(tasks, items, nodes, marks, placed, order, conditions.noise, state)
+
+        # Draw the scenarios, find all tails, and put the cut before the first task.
+        offsets = (pool.shape[1] - columns) // _POOL_STEP + 1
+        offset = 0
+        for rank in range(task_count - 1, -1, -1):
+            if conditions.is_independent or rank == task_count - 1:
+                offset = _POOL_STEP * int(uniform(state) * offsets)
+            j = order[rank]
+            task = tasks[j]
+            mark = marks[j]
+            mark.rank = rank
+            mark.offset = offset
+            mark.unplaced = task.stop_predecessor - task.first_predecessor
+            _write_latest(scratch, _ONWARD, tails, items, task.first_successor, task.stop_successor)
+            _write_path(tails, j, nodes[j].next, scratch, _ONWARD, nodes[j].duration, pool, offset)
+            # Row 0 is for the paths that have ended, and no makespan counts as lower than it.
+            floor = broadcast(np.float32(0 if rank else conditions.low))
+            for s in range(0, columns, WIDTH):
+                store(by_links, rank, s, floor)
+        for j in range(task_count):
+            if not marks[j].unplaced:
+                _add_crossing(by_links, marks[j].rank, 0, heads, task_count, tails, j)
+        for worker in range(worker_count):
+            marks[task_count + worker].last = end = task_count + worker
+            _update_list(by_lists, worker_count + worker, heads, end, tails, nodes[end].next)
+
+        placed_count = 0
+        for rank in range(task_count):
+            j = order[rank]
+            if marks[j].unplaced == _PLACED:  # it has overtaken the task before it
+                continue
+            task = tasks[j]
+            node = nodes[j]
+            follower = node.next
+            is_overtaken = False
+            _write_latest(
+                scratch, _READY, heads, items, task.first_predecessor, task.stop_predecessor
+            )
+            if needs_worker(task):
+                own = node.worker
+                previous = node.previous
+                remove(nodes, j)
+                _update_list(by_lists, worker_count + own, heads, previous, tails, follower)
+                _write_makespans(scratch, by_lists, by_links, rank)
+                _write_latest(
+                    scratch, _ONWARD, tails, items, task.first_successor, task.stop_successor
+                )
+                worker = _draw_worker(j, own, tables, nodes, cut, pool, conditions, state)
+                if worker == own and follower < task_count and marks[follower].unplaced == 0:
+                    other = tasks[follower]
+                    start, stop = other.first_predecessor, other.stop_predecessor
+                    _write_latest(scratch, _NEXT_READY, heads, items, start, stop)
+                    start, stop = other.first_successor, other.stop_successor
+                    _write_latest(scratch, _NEXT_ONWARD, tails, items, start, stop)
+                    gain = _swap_gain(
+                        j, follower, nodes, marks, heads, tails, scratch, pool, conditions
+                    )
+                    chance = uniform(state)
+                    is_overtaken = gain > conditions.temperature * np.log(chance / (1 - chance))
+                insert(nodes, j, follower if is_overtaken else marks[task_count + worker].last)
+                node.duration = times[j, worker]
+
+            # Move the cut past the task, and first past a follower that has overtaken it. That
+            # one's old tail stays in the cut for a while, which can only overstate the makespan.
+            for turn in range(0 if is_overtaken else 1, 2):
+                k = j if turn else follower
+                ready = _READY if turn else _NEXT_READY
+                mark = marks[k]
+                _write_path(
+                    heads,
+                    k,
+                    nodes[k].previous,
+                    scratch,
+                    ready,
+                    nodes[k].duration,
+                    pool,
+                    mark.offset,
+                )
+                mark.unplaced = _PLACED
+                marks[task_count + nodes[k].worker].last = k
+                placed[placed_count] = k
+                placed_count += 1
+                for i in range(tasks[k].first_successor, tasks[k].stop_successor):
+                    marks[items[i]].unplaced -= 1
+                    _add_crossing(by_links, marks[items[i]].rank, rank, heads, k, tails, items[i])
+                if tasks[k].first_successor == tasks[k].stop_successor:
+                    for s in range(0, columns, WIDTH):
+                        store(by_links, 0, s, maximum(load(by_links, 0, s), load(heads, k, s)))
+            if needs_worker(task):
+                _update_list(by_lists, worker_count + node.worker, heads, j, tails, node.next)
+    end_of_job = tasks[task_count]
+    _write_latest(
+        scratch, MAKESPANS, heads, items, end_of_job.first_predecessor, end_of_job.stop_predecessor
+    )
 
 
-@merged
-def _step(
-    job: Job, cut: Cut, rows: _Rows, task: int, place: int, conditions: Conditions, state: Ints
+@helper
+def _shuffle(
+    tasks: Records[TaskEntry],
+    items: IndexVector,
+    nodes: Records[Node],
+    marks: Records[_Mark],
+    topological: IntVector,
+    order: IndexVector,
+    noise: float,
+    state: IntVector,
+) -> None:
+    """Write a topological `order` by the middle of each task plus noise, in linear time."""
+    largest = 1e-30
+    for j in topological:
+        start = marks[nodes[j].previous].finish
+        key = marks[nodes[j].previous].key
+        for k in range(tasks[j].first_predecessor, tasks[j].stop_predecessor):
+            start = max(start, marks[items[k]].finish)
+            key = max(key, marks[items[k]].key)
+        mark = marks[j]
+        mark.finish = start + nodes[j].duration
+        mark.key = max(key, start + nodes[j].duration / 2 + noise * (uniform(state) - 0.5))
+        mark.bucket = 0
+        largest = max(largest, mark.key)
+    # No key is below that of an earlier task, and a counting sort is stable.
+    scale = (len(order) - 1) / largest
+    for j in range(len(order)):
+        marks[int(marks[j].key * scale) + 1].bucket += 1
+    for k in range(len(order) - 1):
+        marks[k + 1].bucket += marks[k].bucket
+    for j in topological:
+        mark = marks[int(marks[j].key * scale)]
+        order[mark.bucket] = j
+        mark.bucket += 1
+
+
+@helper
+def _draw_worker(
+    j: int,
+    own: int,
+    tables: Tables,
+    nodes: Records[Node],
+    cut: Cut,
+    pool: SingleMatrix,
+    conditions: Conditions,
+    state: IntVector,
 ) -> int:
-    """Place the task. Returns it, or its follower if that has overtaken it."""
-    chains, first = cut.chains, task
-    latest(rows.ready, cut.heads, job.first_earlier, job.earlier, task)
-    if not job.needs_worker[task]:
-        pass_over(job, cut, task, rows.ready, place)
-        return task
-    own, follower = chains.worker[task], chains.after[task]
-    latest(rows.onward, cut.tails, job.first_later, job.later, task)
-    remove(chains, task)
-    refresh(job, cut, own)
-    makespan_without(job, cut, place, rows.rest)
-    worker = _drawn_worker(job, cut, rows, task, own, conditions, state)
-    can_swap = worker == own and follower < len(job.times) and cut.waiting[follower] == 0
-    if can_swap and _overtakes(job, cut, rows, task, follower, conditions, state):
-        # Its old tail stays in the cut for a while, which can only overstate the makespan.
-        pass_over(job, cut, follower, rows.next_ready, place)
-        first = follower
-    insert(chains, task, cut.last[worker])
-    cut.means[task] = job.times[task, worker]
-    pass_over(job, cut, task, rows.ready, place)
-    refresh(job, cut, worker)
-    return first
-
-
-@lean
-def _drawn_worker(
-    job: Job, cut: Cut, rows: _Rows, task: int, own: int, conditions: Conditions, state: Ints
-) -> int:
-    first, stop, high = job.first_able[task], job.first_able[task + 1], np.float32(conditions.high)
-    lowest, chosen, factors = np.inf, own, cut.pool[task][cut.offsets[task] :]
-    fastest = job.times[task, job.able[first]]
-    if stop - first == 1:
+    """Price task j at the cut of some workers' lists, and draw one of them."""
+    items, times = tables.items, tables.times
+    marks, heads, tails, scratch = cut.marks, cut.heads, cut.tails, cut.scratch
+    task = tables.tasks[j]
+    able_count = task.stop_worker - task.first_worker
+    if able_count == 1:
         return own
-    for k in range(first, stop):
-        worker = job.able[k]
-        time = np.float32(job.times[task, worker])
-        rank = k - first if job.times[task, worker] > fastest else (stop - first) // 4
-        if worker != own and rank * uniform(state) > _SURELY_TRIED:
+    fastest_time = times[j, items[task.first_worker]]
+    offset = marks[j].offset
+    high = broadcast(np.float32(conditions.high))
+    lowest_price = np.inf
+    chosen = own
+    for k in range(able_count):
+        worker = items[task.first_worker + k]
+        time = times[j, worker]
+        rank = k if time > fastest_time else able_count // 4
+        if worker != own and rank * uniform(state) > conditions.surely_tried:
             continue
-        head, tail = cut.heads[cut.last[worker]], cut.tails[cut.chains.after[cut.last[worker]]]
-        total = np.float32(0)
-        for s in range(len(head)):
-            start, onward = maximum(head[s], rows.ready[s]), maximum(tail[s], rows.onward[s])
-            total += _excess(start + time * factors[s] + onward, rows.rest[s], high)
-        price = total / len(head) + conditions.work_penalty * time
-        if price < lowest + _HOPELESS * conditions.temperature:
-            price += conditions.temperature * np.log(-np.log(uniform(state)))  # Gumbel's trick
-            if price < lowest:
-                lowest, chosen = price, worker
+        previous = marks[len(times) + worker].last
+        follower = nodes[previous].next
+        mean = broadcast(np.float32(time))
+        delays = broadcast(np.float32(0))
+        for s in range(0, scratch.shape[1], WIDTH):
+            start = maximum(load(heads, previous, s), load(scratch, _READY, s))
+            onward = maximum(load(tails, follower, s), load(scratch, _ONWARD, s))
+            through = start + mean * load(pool, j, offset + s) + onward
+            delays += _delay(through, load(scratch, MAKESPANS, s), high)
+        price = total(delays) / scratch.shape[1] + conditions.work_penalty * time
+        if price < lowest_price + conditions.hopeless * conditions.temperature:
+            price += conditions.temperature * np.log(
+                -np.log(uniform(state))
+            )  # the Gumbel-max trick
+            if price < lowest_price:
+                lowest_price = price
+                chosen = worker
     return chosen
 
 
-@lean
-def _overtakes(
-    job: Job, cut: Cut, rows: _Rows, task: int, follower: int, conditions: Conditions, state: Ints
-) -> bool:
-    """Draw which of two tasks of one list goes first."""
-    rest, ready, onward, next_ready, next_onward = rows
-    latest(next_ready, cut.heads, job.first_earlier, job.earlier, follower)
-    latest(next_onward, cut.tails, job.first_later, job.later, follower)
-    head, tail = cut.heads[cut.chains.before[follower]], cut.tails[cut.chains.after[follower]]
-    factors = cut.pool[task][cut.offsets[task] :]
-    next_factors = cut.pool[follower][cut.offsets[follower] :]
-    mean, next_mean = np.float32(cut.means[task]), np.float32(cut.means[follower])
-    gain, high = np.float32(0), np.float32(conditions.high)
-    for s in range(len(rest)):
-        one = ready[s], mean * factors[s], onward[s]
-        two = next_ready[s], next_mean * next_factors[s], next_onward[s]
-        gain += _excess(_through(head[s], one, two, tail[s]), rest[s], high)
-        gain -= _excess(_through(head[s], two, one, tail[s]), rest[s], high)
-    chance = uniform(state)
-    return bool(gain / len(rest) > conditions.temperature * np.log(chance / (1 - chance)))
+@helper
+def _swap_gain(
+    j: int,
+    follower: int,
+    nodes: Records[Node],
+    marks: Records[_Mark],
+    heads: SingleMatrix,
+    tails: SingleMatrix,
+    scratch: SingleMatrix,
+    pool: SingleMatrix,
+    conditions: Conditions,
+) -> float:
+    """Return the mean time saved if task j, which is out of its list, goes after its follower."""
+    previous = nodes[follower].previous
+    after_both = nodes[follower].next
+    mean = broadcast(np.float32(nodes[j].duration))
+    next_mean = broadcast(np.float32(nodes[follower].duration))
+    offset = marks[j].offset
+    next_offset = marks[follower].offset
+    high = broadcast(np.float32(conditions.high))
+    gains = broadcast(np.float32(0))
+    for s in range(0, scratch.shape[1], WIDTH):
+        time = mean * load(pool, j, offset + s)
+        next_time = next_mean * load(pool, follower, next_offset + s)
+        one = load(scratch, _READY, s), time, load(scratch, _ONWARD, s)
+        two = load(scratch, _NEXT_READY, s), next_time, load(scratch, _NEXT_ONWARD, s)
+        head = load(heads, previous, s)
+        tail = load(tails, after_both, s)
+        others = load(scratch, MAKESPANS, s)
+        as_it_is = _delay(_through_both(head, one, two, tail), others, high)
+        gains += as_it_is - _delay(_through_both(head, two, one, tail), others, high)
+    return float(total(gains) / scratch.shape[1])
 
 
-_Task = tuple[np.float32, np.float32, np.float32]  # its head by links, its time, its tail by links
+@helper
+def _through_both(head: Vector, first: Vector, second: Vector, tail: Vector) -> Vector:
+    """Return the longest path through two tasks in succession, or through either.
+
+    Each task is its head by links, its time, and its tail by links.
+    """
+    first_finish = maximum(head, first[0]) + first[1]
+    second_finish = maximum(first_finish, second[0]) + second[1]
+    return maximum(first_finish + first[2], second_finish + maximum(tail, second[2]))
 
 
-@lean
-def _through(head: np.float32, first: _Task, second: _Task, tail: np.float32) -> np.float32:
-    """The longest path through either of two tasks in succession."""
-    middle = maximum(head, first[0]) + first[1]
-    end = maximum(middle, second[0]) + second[1]
-    return np.float32(maximum(middle + first[2], end + maximum(tail, second[2])))
+@helper
+def _delay(path: Vector, others: Vector, high: Vector) -> Vector:
+    """Return how much a path, cut off at `high`, adds to the makespan of all others."""
+    return maximum(minimum(path, high), others) - others
 
 
-@lean
-def _excess(path: np.float32, rest: np.float32, high: np.float32) -> np.float32:
-    """How much a path, cut off at `high`, adds to the makespan of the rest."""
-    capped = -maximum(-path, -high)
-    return np.float32(maximum(capped - rest, np.float32(0)))
+@helper
+def _write_latest(
+    scratch: SingleMatrix, row: int, paths: SingleMatrix, items: IndexVector, start: int, stop: int
+) -> None:
+    """Write the largest of the `paths` of the tasks `items[start:stop]` into a row of `scratch`."""
+    zeros = len(paths) - 1
+    first = items[start] if start < stop else zeros
+    last = items[stop - 1] if start < stop else zeros
+    for s in range(0, scratch.shape[1], WIDTH):
+        store(scratch, row, s, maximum(load(paths, first, s), load(paths, last, s)))
+    for k in range(start + 1, stop - 1):
+        other = items[k]
+        for s in range(0, scratch.shape[1], WIDTH):
+            store(scratch, row, s, maximum(load(scratch, row, s), load(paths, other, s)))
+
+
+@helper
+def _write_path(
+    paths: SingleMatrix,
+    task: int,
+    neighbour: int,
+    scratch: SingleMatrix,
+    by_links: int,
+    duration: float,
+    pool: SingleMatrix,
+    offset: int,
+) -> None:
+    """Write a task's head or tail, from its neighbour's and from a row of `scratch`."""
+    mean = broadcast(np.float32(duration))
+    for s in range(0, paths.shape[1], WIDTH):
+        longest = maximum(load(scratch, by_links, s), load(paths, neighbour, s))
+        store(paths, task, s, longest + mean * load(pool, task, offset + s))
+
+
+@helper
+def _add_crossing(
+    by_links: SingleMatrix,
+    target_rank: int,
+    cut_rank: int,
+    heads: SingleMatrix,
+    source: int,
+    tails: SingleMatrix,
+    target: int,
+) -> None:
+    """Enter the path along a link. It crosses the cut until that reaches the link's target."""
+    row = target_rank
+    while row > cut_rank:
+        for s in range(0, by_links.shape[1], WIDTH):
+            path = load(heads, source, s) + load(tails, target, s)
+            store(by_links, row, s, maximum(load(by_links, row, s), path))
+        row -= row & -row
+
+
+@helper
+def _update_list(
+    by_lists: SingleMatrix,
+    leaf: int,
+    heads: SingleMatrix,
+    before: int,
+    tails: SingleMatrix,
+    after: int,
+) -> None:
+    """Enter the path along one list, between the nodes on both sides of the cut."""
+    for s in range(0, by_lists.shape[1], WIDTH):
+        store(by_lists, leaf, s, load(heads, before, s) + load(tails, after, s))
+    row = leaf >> 1
+    while row:
+        for s in range(0, by_lists.shape[1], WIDTH):
+            larger = maximum(load(by_lists, 2 * row, s), load(by_lists, 2 * row + 1, s))
+            store(by_lists, row, s, larger)
+        row >>= 1
+
+
+@helper
+def _write_makespans(
+    scratch: SingleMatrix, by_lists: SingleMatrix, by_links: SingleMatrix, rank: int
+) -> None:
+    """Write each scenario's makespan without the task of this rank, which is out of its list."""
+    for s in range(0, scratch.shape[1], WIDTH):
+        store(scratch, MAKESPANS, s, maximum(load(by_lists, 1, s), load(by_links, 0, s)))
+    row = rank + 1
+    while row < len(by_links):
+        for s in range(0, scratch.shape[1], WIDTH):
+            store(
+                scratch, MAKESPANS, s, maximum(load(scratch, MAKESPANS, s), load(by_links, row, s))
+            )
+        row += row & -row

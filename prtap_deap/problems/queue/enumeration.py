@@ -9,7 +9,7 @@ import numpy as np
 from prtap_deap.model.arrays import Ints
 from prtap_deap.model.network import Network
 from prtap_deap.model.plans import Queue, QueueEncoding
-from prtap_deap.problems.pruning import Pruning
+from prtap_deap.problems.bound import Pruning
 
 _BATCH = 256
 _MOST_IN_A_PROOF = 2000  # or about a second's worth
@@ -17,14 +17,14 @@ _MOST_COUNTED = 19  # workers; with more, the count overflows, and is out of rea
 
 
 def queue_choices(network: Network) -> Ints:
-    """For each task, its places in the order times its ways to rank some of its workers."""
+    """Return each task's ways to rank some of its workers, and its positions in the order."""
     able = network.able.sum(axis=0)[network.needs_worker].clip(max=_MOST_COUNTED).tolist()
     rankings = [sum(math.perm(count, k + 1) for k in range(count)) for count in able]
     return np.array([*rankings, *range(1, len(able) + 1)])
 
 
 def all_queues(network: Network, pruning: Pruning | None) -> Iterator[Ints]:
-    """In batches. A part of a queue bounds nothing, so a proof must try them all."""
+    """Yield them in batches. A part of a queue bounds nothing, so a proof must try them all."""
     if pruning and math.prod(queue_choices(network).tolist()) > _MOST_IN_A_PROOF:
         pruning.is_complete = False
         return

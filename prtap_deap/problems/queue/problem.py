@@ -1,64 +1,64 @@
 """One queue for the whole crew. Who does what is settled only as the work goes on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from prtap_deap.evaluation.clock import Clock
-from prtap_deap.evaluation.handout import Routing, Rules
-from prtap_deap.evaluation.queues import FEWEST_SCENARIOS, makespans_of, routing_of, rules_of
-from prtap_deap.evaluation.scenarios import Scenarios
-from prtap_deap.model.arrays import Floats, Ints, Reals
+from prtap_deap.evaluation import dispatch
+from prtap_deap.evaluation.budget import BUDGET, Clock
+from prtap_deap.evaluation.jit.kernel import Kernel
+from prtap_deap.evaluation.objectives import Objective
+from prtap_deap.evaluation.queue import QueueSimulator
+from prtap_deap.model.arrays import Ints, Reals
+from prtap_deap.model.network import Network
 from prtap_deap.model.plans import Lists, ListsEncoding, Permutation, Queue
+from prtap_deap.problems.bound import Bound, Pruning
 from prtap_deap.problems.crew.bound import CrewBound
-from prtap_deap.problems.crew.job import job_of
 from prtap_deap.problems.crew.simple_queue import simple_queue
-from prtap_deap.problems.lists.heft import heft
-from prtap_deap.problems.problem import Problem
-from prtap_deap.problems.pruning import Pruning
+from prtap_deap.problems.lists import heft, linked
+from prtap_deap.problems.problem import Problem, Use
+from prtap_deap.problems.queue import evolution
 from prtap_deap.problems.queue.enumeration import all_queues, queue_choices
-
-_MOST_FACTORS, _FACTORS_A_SECOND = 2**19, 2**16  # a second of the time limit
 
 
 class QueueProblem(Problem):
-    kind = "a queue"
-    needs_repair = False
+    description = "a queue"
     least_progress = 2e-3
     is_rugged = True
-    has_rival = True
-    closing_share = 0.1
 
-    @cached_property
-    def routing(self) -> Routing:
-        return routing_of(self.network)
+    @staticmethod
+    def kernels(network: Network, objective: Objective, use: Use) -> list[Kernel[..., Any]]:
+        if use == Use.EVALUATION:
+            return []
+        return [
+            dispatch.simulate_queue,
+            evolution.simulate_trials,
+            evolution.write_choices,
+            linked.write_graphs,
+            linked.write_permutation,
+            heft.insert_tasks,
+        ]
 
-    def rules(self, plan: Permutation) -> Rules:
-        return rules_of(self.encoding.decode(plan), self.network)
+    def simulator(self, plan: Permutation) -> QueueSimulator:
+        """Return the simulator of a permutation's queue."""
+        return QueueSimulator.of(self.encoding.decode(plan), self.network)
 
     def affordable(self, scenarios: int) -> int:
-        """Here the local search does the work, and fitness only compares its outcomes."""
-        factors = min(_MOST_FACTORS, _FACTORS_A_SECOND * self.seconds)
-        return min(scenarios, max(2 * FEWEST_SCENARIOS, int(factors / self.network.task_count)))
-
-    def identity(self, plan: Sequence[int]) -> tuple[int, ...]:
-        return tuple(self._canonical(plan).tolist())
-
-    def repair(self, plan: list[int]) -> None:
-        """Every permutation is legal."""
+        # Here the local search does the work, and fitness only compares its outcomes.
+        return min(scenarios, BUDGET.queue_fitness.scenarios(self.network.task_count, self.seconds))
 
     def baseline(self) -> Queue:
         return self._simple_queue
 
-    def rival(self, clock: Clock) -> Lists:
-        """The HEFT lists. They can keep a worker waiting for a task, which no queue can."""
-        encoding = ListsEncoding(self.network)
-        lists: Lists = encoding.decode(heft(job_of(self.network)))
-        return lists
+    @staticmethod
+    def other_policy(network: Network) -> str | None:
+        return "lists"  # they can keep a worker waiting for a task, which no queue can
 
-    def aligned(self, plan: Queue, start: Queue) -> Queue:
-        return plan  # a queue gives nobody a task of their own
+    def alternative(self, clock: Clock) -> Lists:
+        permutation = heft.heft(self.network, linked.Tables.of(self.network))
+        return ListsEncoding(self.network).decode(permutation)
 
     def all_plans(self, pruning: Pruning | None = None) -> Iterator[Ints]:
         return all_queues(self.network, pruning)
@@ -68,26 +68,15 @@ class QueueProblem(Problem):
 
     @cached_property
     def _simple_queue(self) -> Queue:
-        return simple_queue(self.network, self.objective, self.seed, self.clock.share(0.2))
+        clock = self.clock.share(BUDGET.first_queues_share)
+        return simple_queue(self.network, self.objective, self.seed, clock)
 
-    def _prepare(self) -> None:
-        vars(self).pop("_simple_queue", None)
-        distribution = self.network.distribution
-        self.is_exact = distribution.family == "fixed" or distribution.all_scenarios is not None
-        self.bound = CrewBound(self.network, self.objective, self.seed, self.is_exact)
-
-    def _keys(self, plans: Ints) -> list[bytes]:
-        return [self._canonical(plan).tobytes() for plan in plans]
-
-    def _canonical(self, plan: Permutation) -> Ints:
-        rules = self.rules(plan)
-        return np.concatenate([rules.order, rules.stop, rules.workers])
+    def _canonical(self, plan: Ints) -> Ints:
+        queue = self.simulator(plan).queue
+        return np.concatenate([queue.order, queue.stop, queue.workers])
 
     def _makespans(self, plans: Ints) -> Reals:
-        return self._played(plans, self.sample)
+        return np.array([self.simulator(plan).makespans(self.sample) for plan in plans])
 
-    def _exact(self, plans: Ints) -> Floats:
-        return self._played(plans, None)[:, 0]
-
-    def _played(self, plans: Ints, scenarios: Scenarios | None) -> Floats:
-        return np.array([makespans_of(self.routing, self.rules(plan), scenarios) for plan in plans])
+    def _make_bound(self) -> Bound:
+        return CrewBound(self.network, self.objective, self.seed, self.is_exact)
