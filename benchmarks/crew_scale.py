@@ -5,7 +5,7 @@ import tracemalloc
 import numpy as np
 
 import prtap_deap as prtap
-from prtap_deap.problems.lists.heft import heft
+from prtap_deap.problems.lists.heft import Heft
 from prtap_deap.problems.lists.linked import decode
 from prtap_deap.problems.lists.reinsertion import Conditions, Cut, reinsert
 
@@ -17,7 +17,7 @@ WORKERS, SCENARIOS, PASSES = 50, 128, 20
 def row(tasks: int) -> list[object]:
     problem = prtap.make_toolbox(crew(tasks, WORKERS, "CV 0.3")).evaluator
     tables, pool = problem.tables, problem.pool
-    plan = decode(tables, [heft(problem.network, tables)])
+    plan = decode(tables, [Heft(problem.network, tables).plan()])
     conditions = Conditions(0.01, 0.005, 15.0, 0.0, np.inf, True)
 
     def run(passes: int) -> None:

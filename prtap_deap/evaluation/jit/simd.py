@@ -12,6 +12,7 @@ Vectors have `+`, `-` and `*`. No index is checked, so a row's length must divid
 
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from llvmlite import ir
@@ -117,6 +118,14 @@ def _shuffle(builder: Any, vector: Any, lanes: list[int]) -> Any:
     return builder.shuffle_vector(vector, vector, ir.VectorType(ir.IntType(32), len(lanes))(lanes))
 
 
+def _call_llvm(name: str, builder: Any, a: Any, b: Any) -> Any:
+    # With a comparison instead, `x = maximum(x, y)` becomes a masked store, five times as slow.
+    kind = a.type
+    full_name = f"llvm.{name}.v{WIDTH}{kind.element.intrinsic_name}"
+    function = builder.module.declare_intrinsic(full_name, (), ir.FunctionType(kind, [kind, kind]))
+    return builder.call(function, [a, b], fastmath=("nnan", "nsz"))
+
+
 def _define(function: Callable[..., Any], build: Callable[[Any, Any, Any], Any]) -> None:
     """Tell Numba what a function of two vectors of one precision returns, and how."""
 
@@ -133,5 +142,5 @@ _define(operator.add, ir.IRBuilder.fadd)
 _define(operator.iadd, ir.IRBuilder.fadd)
 _define(operator.sub, ir.IRBuilder.fsub)
 _define(operator.mul, ir.IRBuilder.fmul)
-_define(maximum, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
-_define(minimum, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+_define(maximum, partial(_call_llvm, "maxnum"))
+_define(minimum, partial(_call_llvm, "minnum"))

@@ -17,23 +17,28 @@ class _Interval(Record):
     finish: float
 
 
-def heft(
-    network: Network, tables: Tables, noise: Floats | float = 1.0, work_penalty: float = 0.0
-) -> list[int]:
-    """Take the tasks by their longest path ahead, and put each where it finishes first.
+class Heft:
+    """Takes the tasks by their longest path ahead, and puts each where it finishes first."""
 
-    The `noise` multiplies the tasks' times in those paths. With `work_penalty`, a worker's time
-    counts that much more, which keeps slow workers from filling up a busy crew.
-    """
-    times = np.where(network.needs_worker[:, None], tables.times[:, :-1], tables.times[:, -1:])
-    tails = finish_times(
-        network.graph.backward, noise * np.mean(times, 1, where=np.isfinite(times))
-    )
-    order = network.graph.forward.order
-    order = order[np.argsort(-tails[order], kind="stable")]
-    nodes = decode(tables, [[]]).nodes
-    insert_tasks(tables, order, work_penalty, nodes, _Interval.zeros(len(nodes)))
-    return list(encode(tables, nodes).tolist())
+    def __init__(self, network: Network, tables: Tables) -> None:
+        self._graph = network.graph
+        self._tables = tables
+        times = np.where(network.needs_worker[:, None], tables.times[:, :-1], tables.times[:, -1:])
+        self._average_times = np.mean(times, axis=1, where=np.isfinite(times))
+        self._empty_lists = decode(tables, [[]]).nodes
+
+    def plan(self, noise: Floats | float = 1.0, work_penalty: float = 0.0) -> list[int]:
+        """Return a permutation. The `noise` multiplies the tasks' times in those paths.
+
+        With `work_penalty`, a worker's time counts that much more, which keeps slow workers from
+        filling up a busy crew.
+        """
+        tails = finish_times(self._graph.backward, noise * self._average_times)
+        order = self._graph.forward.order
+        order = order[np.argsort(-tails[order], kind="stable")]
+        nodes = self._empty_lists.copy()
+        insert_tasks(self._tables, order, work_penalty, nodes, _Interval.zeros(len(nodes)))
+        return list(encode(self._tables, nodes).tolist())
 
 
 @kernel

@@ -77,8 +77,8 @@ class Node(Record):
     worker: Index
     previous: Index
     next: Index
+    unsorted: Index  # while sorting: how many of the nodes before it are not sorted yet
     duration: float  # the mean time with that worker
-    unsorted: int  # while sorting: how many of the nodes before it are not sorted yet
 
 
 class Decoded(NamedTuple):

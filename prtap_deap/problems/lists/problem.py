@@ -135,7 +135,7 @@ class ListsProblem(Problem):
     def baseline(self) -> Lists | None:
         if not self.network.needs_worker.any():
             return None
-        lists: Lists = self.encoding.decode(heft.heft(self.network, self.tables))
+        lists: Lists = self.encoding.decode(heft.Heft(self.network, self.tables).plan())
         return lists
 
     @staticmethod

@@ -368,11 +368,10 @@ def _write_latest(
     first = items[start] if start < stop else zeros
     last = items[stop - 1] if start < stop else zeros
     for s in range(0, scratch.shape[1], WIDTH):
-        store(scratch, row, s, maximum(load(paths, first, s), load(paths, last, s)))
-    for k in range(start + 1, stop - 1):
-        other = items[k]
-        for s in range(0, scratch.shape[1], WIDTH):
-            store(scratch, row, s, maximum(load(scratch, row, s), load(paths, other, s)))
+        latest = maximum(load(paths, first, s), load(paths, last, s))
+        for k in range(start + 1, stop - 1):
+            latest = maximum(latest, load(paths, items[k], s))
+        store(scratch, row, s, latest)
 
 
 @helper
@@ -423,13 +422,13 @@ def _update_list(
 ) -> None:
     """Enter the path along one list, between the nodes on both sides of the cut."""
     for s in range(0, by_lists.shape[1], WIDTH):
-        store(by_lists, leaf, s, load(heads, before, s) + load(tails, after, s))
-    row = leaf >> 1
-    while row:
-        for s in range(0, by_lists.shape[1], WIDTH):
-            larger = maximum(load(by_lists, 2 * row, s), load(by_lists, 2 * row + 1, s))
-            store(by_lists, row, s, larger)
-        row >>= 1
+        longest = load(heads, before, s) + load(tails, after, s)
+        row = leaf
+        while row > 1:
+            store(by_lists, row, s, longest)
+            longest = maximum(longest, load(by_lists, row ^ 1, s))  # with its sibling
+            row >>= 1
+        store(by_lists, 1, s, longest)
 
 
 @helper
@@ -438,11 +437,9 @@ def _write_makespans(
 ) -> None:
     """Write each scenario's makespan without the task of this rank, which is out of its list."""
     for s in range(0, scratch.shape[1], WIDTH):
-        store(scratch, MAKESPANS, s, maximum(load(by_lists, 1, s), load(by_links, 0, s)))
-    row = rank + 1
-    while row < len(by_links):
-        for s in range(0, scratch.shape[1], WIDTH):
-            store(
-                scratch, MAKESPANS, s, maximum(load(scratch, MAKESPANS, s), load(by_links, row, s))
-            )
-        row += row & -row
+        longest = maximum(load(by_lists, 1, s), load(by_links, 0, s))
+        row = rank + 1
+        while row < len(by_links):
+            longest = maximum(longest, load(by_links, row, s))
+            row += row & -row
+        store(scratch, MAKESPANS, s, longest)

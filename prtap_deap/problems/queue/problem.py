@@ -57,7 +57,7 @@ class QueueProblem(Problem):
         return "lists"  # they can keep a worker waiting for a task, which no queue can
 
     def alternative(self, clock: Clock) -> Lists:
-        permutation = heft.heft(self.network, linked.Tables.of(self.network))
+        permutation = heft.Heft(self.network, linked.Tables.of(self.network)).plan()
         return ListsEncoding(self.network).decode(permutation)
 
     def all_plans(self, pruning: Pruning | None = None) -> Iterator[Ints]:
