@@ -45,4 +45,4 @@ def branch_and_bound(individual: Individual, evaluator: Problem) -> Iterator[Ind
             individual = Individual(plans[values.argmin()].tolist())
             yield individual
     if pruning.is_complete:
-        evaluator.settle(individual, pruning.ceiling)
+        evaluator.record_enumeration(individual, pruning.ceiling)

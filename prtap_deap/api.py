@@ -142,7 +142,7 @@ def solve(
     implied = toolbox.view.policy if isinstance(toolbox, Toolbox) else implied_policy(start)
     view = checked(instance).view(policy or implied, tasks_per_worker)
     if not (
-        toolbox is None or (isinstance(toolbox, Toolbox) and toolbox.view.poses_problem_of(view))
+        toolbox is None or (isinstance(toolbox, Toolbox) and toolbox.view.is_same_problem_as(view))
     ):
         raise InputError("the toolbox must come from make_toolbox(instance), for this instance")
     strategy, parameters = registry.with_arguments(strategy, parameters or {})
@@ -171,7 +171,7 @@ def solve(
         run.prepare_bound()
         driver = Driver(toolbox, run.given, progress)
         plan, stopped_by = driver.run(search, name)
-        return run.conclude(plan, run.given, stopped_by, driver.logbook, driver.approves)
+        return run.conclude(plan, run.given, stopped_by, driver.logbook, driver.is_unpenalised)
 
 
 def evaluate(

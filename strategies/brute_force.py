@@ -33,4 +33,4 @@ def brute_force(toolbox: Toolbox, scenarios: int = 2000) -> Generations:
         if fitnesses.min() < lowest or lowest == math.inf:
             lowest = float(fitnesses.min())
             yield [Individual(plans[fitnesses.argmin()].tolist())]
-    problem.settle(best, least)
+    problem.record_enumeration(best, least)

@@ -18,14 +18,14 @@ def priority_crossover(
     """Keep one parent's workers on the priority tasks, as JOC does, in a blend of both orders."""
     is_kept = np.zeros(evaluator.network.task_count, dtype=bool)
     is_kept[list(toolbox.priority())] = True
-    a = evaluator.read(first)
-    b = evaluator.read(second)
+    a = evaluator.schedule_of(first)
+    b = evaluator.schedule_of(second)
     for child, own, other in (first, a, b), (second, b, a):
         # What comes first in both orders comes first in any blend, so the links hold.
         share = random.random()
         order = np.argsort(share * np.argsort(own.order) + (1 - share) * np.argsort(other.order))
         workers = np.where(is_kept, own.workers, other.workers)
-        evaluator.write(Schedule(workers, order), child)
+        evaluator.set_schedule(Schedule(workers, order), child)
     return first, second
 
 
@@ -34,12 +34,12 @@ def time_crossover(
     first: Individual, second: Individual, evaluator: ListsProblem
 ) -> tuple[Individual, Individual]:
     """Follow one parent up to a random moment, and do the remaining tasks as the other does."""
-    a = evaluator.read(first)
-    b = evaluator.read(second)
+    a = evaluator.schedule_of(first)
+    b = evaluator.schedule_of(second)
     cut = round(random.uniform(0.2, 0.8) * len(a.order))
     for child, own, other in (first, a, b), (second, b, a):
         is_early = np.argsort(own.order) < cut
         order = np.concatenate([own.order[:cut], other.order[~is_early[other.order]]])
         workers = np.where(is_early, own.workers, other.workers)
-        evaluator.write(Schedule(workers, order), child)
+        evaluator.set_schedule(Schedule(workers, order), child)
     return first, second

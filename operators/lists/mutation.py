@@ -35,7 +35,7 @@ def critical_move(
 
 def _move(individual: Individual, task: int, problem: ListsProblem) -> None:
     network = problem.network
-    workers, order = problem.read(individual)
+    workers, order = problem.schedule_of(individual)
     others = order[order != task]
     rank = np.argsort(order).tolist()
     first = max((rank[j] + 1 for j in network.graph.predecessors[task]), default=0)
@@ -43,4 +43,4 @@ def _move(individual: Individual, task: int, problem: ListsProblem) -> None:
     position = random.randint(first, last)
     if network.needs_worker[task]:
         workers[task] = random.choice(np.flatnonzero(network.able[:, task]).tolist())
-    problem.write(Schedule(workers, np.insert(others, position, task)), individual)
+    problem.set_schedule(Schedule(workers, np.insert(others, position, task)), individual)

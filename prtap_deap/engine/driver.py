@@ -80,7 +80,7 @@ class Driver:
             stopped_by = "proof"
         return self._problem.encoding.decode(self._best.plan), stopped_by
 
-    def approves(self, plan: Plan) -> bool:
+    def is_unpenalised(self, plan: Plan) -> bool:
         """Return whether `evaluate` gives the plan the objective's value, and so no penalty."""
         if not self._best.registration.is_chosen:
             return True
@@ -95,7 +95,7 @@ class Driver:
     def _rescore(self, plan: Individual) -> None:
         twin = self._toolbox.clone(plan)
         self._problem.repair(twin)
-        self._best.offer(twin)
+        self._best.set_fallback(twin)
         self._best.observe([twin], [self._best.evaluate(twin)])
 
     def _record(self, generation: Generation, name: str) -> None:
@@ -127,4 +127,4 @@ class Driver:
         if problem.scenarios or not (plan and self._best.is_current):
             return False
         is_lowest = problem.bound.floor >= problem.values([plan])[0] * (1 - PROOF_TOLERANCE)
-        return bool(is_lowest) and self.approves(problem.encoding.decode(plan))
+        return bool(is_lowest) and self.is_unpenalised(problem.encoding.decode(plan))

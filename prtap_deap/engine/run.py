@@ -94,7 +94,7 @@ class Run:
         start: Plan | None,
         stopped_by: str,
         logbook: tools.Logbook,
-        approves: Callable[[Plan], bool] = lambda _: True,
+        is_unpenalised: Callable[[Plan], bool] = lambda _: True,
     ) -> Result:
         """Choose between the plan and the start, and value the choice on fresh scenarios."""
         instance = self._view.source
@@ -105,7 +105,7 @@ class Run:
         left = BUDGET.seconds_after_interrupt if self._interrupted.is_set() else self._clock.left
         clock = Clock.lasting(max(left, BUDGET.least_closing_seconds))
         if start:
-            plan = self._choose(plan, start, approves, clock.share(BUDGET.choice_share))
+            plan = self._choose(plan, start, is_unpenalised, clock.share(BUDGET.choice_share))
         alternative = self._alternative_to(plan)
         tasks, work = timetable(instance, plan, self._seed, clock.share(BUDGET.timetable_share))
         baseline = problem.baseline()
@@ -138,7 +138,7 @@ class Run:
             baseline=outcomes[baseline] if baseline else None,
             alternative=alternative,
             notes=self._notes,
-            is_approved=approves(plan),
+            is_approved=is_unpenalised(plan),
             strategy=self.settings.get("strategy"),
             seed=self._seed,
             runtime=perf_counter() - self._began,
@@ -192,13 +192,13 @@ class Run:
         return Alternative(other.policy, theirs, error, gain=1 - theirs / ours)
 
     def _choose(
-        self, plan: Plan, start: Plan, approves: Callable[[Plan], bool], clock: Clock
+        self, plan: Plan, start: Plan, is_unpenalised: Callable[[Plan], bool], clock: Clock
     ) -> Plan:
         """Keep the start unless the plan is clearly better, or the user's `evaluate` objects."""
         if is_clearly_better(self._view.network, self._objective, plan, start, self._seed, clock):
             aligned: Plan = self._problem.aligned(plan, start)
-            return aligned if approves(aligned) else plan
-        return plan if not approves(start) and approves(plan) else start
+            return aligned if is_unpenalised(aligned) else plan
+        return plan if not is_unpenalised(start) and is_unpenalised(plan) else start
 
 
 def _at_most(outcome: Outcome, bound: LowerBound) -> LowerBound:

@@ -30,13 +30,13 @@ class Incumbent:
         """Whether the plan's fitness is that of the current scenarios."""
         return self._layer == self._problem.layer
 
-    def judge_by(self, registration: Registration, evaluate: Plugin) -> None:
+    def set_evaluate(self, registration: Registration, evaluate: Plugin) -> None:
         """Go by another `evaluate` from now on."""
         self.registration = registration
         self.evaluate = evaluate
         self._layer = None
 
-    def offer(self, unscored: Sequence[int]) -> None:
+    def set_fallback(self, unscored: Sequence[int]) -> None:
         """Take any plan if there is none yet, should time run out before the first is scored."""
         if self.plan is None:
             self.plan = Individual(unscored)
@@ -60,29 +60,31 @@ class SupervisedToolbox(Toolbox):
     """A copy of a toolbox whose operators are watched, whichever loop calls them."""
 
     def __init__(self, toolbox: Toolbox, incumbent: Incumbent, start: Individual | None) -> None:
-        self.__setstate__(vars(toolbox) | {"_incumbent": incumbent, "_start": start})
-        self._enter("evaluate", self._table["evaluate"])
+        self.__dict__.update(vars(toolbox))
+        self._incumbent = incumbent
+        self._start = start
+        for alias, entry in toolbox._entries().items():
+            self._store(alias, entry.registration, entry)
 
     def score(self, individuals: Iterable[Individual]) -> list[Individual]:
         source = "the strategy scored"
         return super().score(checked_individual(x, self.evaluator, source) for x in individuals)
 
-    def _enter(self, alias: str, registration: Registration) -> None:
-        super()._enter(alias, registration)
+    def _store(self, alias: str, registration: Registration, arguments: "partial[Any]") -> None:
+        if alias == "map":  # its own arguments come before the function that it maps
+            mapper = partial(registration.function, *arguments.args, **arguments.keywords)
+            registration = Registration(mapper)
+            arguments = partial(mapper.func)
+        super()._store(alias, registration, arguments)
         if alias == "evaluate":
-            entry = self._bound(registration)
-            evaluate = partial(self._call, alias, entry.func, *entry.args, **entry.keywords)
-            self._incumbent.judge_by(registration, evaluate)
+            entry = self._entry(alias)
+            call = partial(self._call, alias, registration.function, *entry.args, **entry.keywords)
+            self._incumbent.set_evaluate(registration, call)
 
-    def _attribute(self, alias: str, registration: Registration) -> "partial[Any]":
-        entry = self._bound(registration)
+    def _watched(self, alias: str, registration: Registration) -> Plugin:
         if alias == "map":
-            return partial(self._map, entry)
-        if alias not in SLOTS:
-            return entry
-        return partial(
-            _Watched(self, alias, registration, entry.func), *entry.args, **entry.keywords
-        )
+            return lambda *args, **kwargs: self._map(registration.function, *args, **kwargs)
+        return _Watched(self, alias, registration) if alias in SLOTS else registration.function
 
     def _call(self, alias: str, operator: Plugin, /, *args: Any, **kwargs: Any) -> Any:
         """Keep the time limit, call an operator, and check what it returns."""
@@ -117,25 +119,23 @@ class SupervisedToolbox(Toolbox):
             self._incumbent.observe(plans, fitnesses)
 
     def _with_start(self, population: list[Individual]) -> list[Individual]:
-        """Put the starting plan into a new population, and offer its first member."""
+        """Put the starting plan into a new population, and keep its first member as a fallback."""
         if self._start and self._start not in population:
             population = [self.clone(self._start), *population[: max(1, len(population) - 1)]]
         if population:
-            self._incumbent.offer(population[0])
+            self._incumbent.set_fallback(population[0])
         return population
 
 
 class _Watched:
     """An operator as a supervised toolbox calls it."""
 
-    def __init__(
-        self, toolbox: SupervisedToolbox, alias: str, registration: Registration, operator: Plugin
-    ) -> None:
-        update_wrapper(self, operator)
+    def __init__(self, toolbox: SupervisedToolbox, alias: str, registration: Registration) -> None:
+        update_wrapper(self, registration.function)
         self.toolbox = toolbox
         self.alias = alias
         self.registration = registration
-        self.operator = operator
+        self.operator = registration.function
 
     def __call__(self, /, *args: Any, **kwargs: Any) -> Any:
         outcome = self.toolbox._call(self.alias, self.operator, *args, **kwargs)

@@ -1,11 +1,11 @@
 """The DEAP toolbox through which strategies reach every operator.
 
-It keeps a table of registrations. Its attributes, such as `mate`, are made from that table, so a
-copy or a run can make its own.
+Each of its operators, such as `mate`, is an entry that remembers how it was registered. So a copy,
+or a run that watches the operators, can make its own entries from them.
 """
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
@@ -16,7 +16,7 @@ from deap import base
 from prtap_deap import operators
 from prtap_deap.engine import plugins
 from prtap_deap.engine.plugins import Plugin
-from prtap_deap.engine.slots import ALIASES, SLOTS, likely_mistake
+from prtap_deap.engine.slots import SLOTS, likely_mistake
 from prtap_deap.evaluation.budget import Clock
 from prtap_deap.evaluation.objectives import Mean, Objective
 from prtap_deap.model import InputError, Instance
@@ -33,14 +33,12 @@ from prtap_deap.problems.problem import Use
 
 @dataclass(frozen=True, eq=False)
 class Registration:
-    """A row of the toolbox's table."""
+    """How an operator came into a toolbox."""
 
     function: Plugin  # with its decorators applied
-    args: tuple[Any, ...]
-    keywords: Mapping[str, Any]
-    supplied: tuple[str, ...]  # the parameters that the toolbox fills in
+    supplied: tuple[str, ...] = ()  # the parameters that the toolbox fills in
     is_default: bool = False  # whether a strategy may put its own default here
-    decorators: tuple[Plugin, ...] = ()
+    decorators: tuple[Plugin, ...] = ()  # of a default, which then go on that one too
 
     @property
     def is_chosen(self) -> bool:
@@ -48,26 +46,31 @@ class Registration:
         return not self.is_default or bool(self.decorators)
 
 
+class Entry(partial[Any]):
+    """An operator with its arguments, as in DEAP, and with its registration."""
+
+    registration: Registration
+
+    def unwatched(self) -> "partial[Any]":
+        """Return the registered function with this entry's arguments."""
+        return partial(self.registration.function, *self.args, **self.keywords)
+
+
 class Toolbox(base.Toolbox):
     """A DEAP toolbox that knows which of its operators the user has chosen."""
 
-    _table: dict[str, Registration]
-
     def __init__(self, instance: Instance) -> None:
-        self.__dict__["_table"] = {}
         self.view = view = instance.view(None)
-        self.instance = view.source if view.is_like_source else view
+        self.instance = view.source if view.adds_nothing else view
         self.evaluator = PROBLEMS[view.encoding.kind](view.network, view.encoding)
         self.defaults = DEFAULTS[view.encoding.kind]
-        tools: dict[str, Plugin] = {
-            "clone": clone,
-            "map": map_at_once,
-            "resample": self.evaluator.resample,
-        }
-        for alias, function in (tools | self.defaults.plain).items():
-            self._enter(
-                alias, replace(self._registration(alias, function, (), {}), is_default=True)
-            )
+        self.register("clone", clone)
+        self.register("map", map_at_once)
+        self.register("resample", self.evaluator.resample)
+        for alias, operator in self.defaults.plain.items():
+            self.register(alias, operator)
+            entry = getattr(self, alias)
+            entry.registration = replace(entry.registration, is_default=True)
 
     def register(self, alias: str, function: Plugin, *args: Any, **kwargs: Any) -> None:
         """As in DEAP. An operator that asks for `instance`, `evaluator` or `toolbox` gets it."""
@@ -79,58 +82,43 @@ class Toolbox(base.Toolbox):
             )
         if warning := likely_mistake(alias, function):
             warnings.warn(warning, stacklevel=2)
-        self._enter(alias, self._registration(alias, function, args, kwargs))
+        wanted = []
+        if alias in SLOTS:
+            wanted = list(plugins.parameters_of(function))[len(args) + SLOTS[alias].arguments :]
+        supplied = [name for name in plugins.SUPPLIED if name in wanted and name not in kwargs]
+        if kwargs.get("toolbox") is self:  # so that a copy passes itself
+            supplied.append("toolbox")
+        flat = partial(function, *args, **kwargs)
+        self._store(alias, Registration(flat.func, tuple(supplied)), flat)
 
     def decorate(self, alias: str, *decorators: Plugin) -> None:
         """As in DEAP. A default's decorators also go on any default that a strategy prefers."""
-        if alias not in self._table:
-            super().decorate(alias, *decorators)
-            return
-        registration = self._table[alias]
-        entry = self._bound(registration)
-        function = entry.func
+        entry = self._entry(alias)
+        registration = entry.registration
+        function = registration.function
         for decorator in decorators:
             function = decorator(function)
-        decorated = replace(
-            registration,
-            function=function,
-            args=entry.args,
-            keywords={k: v for k, v in entry.keywords.items() if k not in registration.supplied},
-            decorators=registration.decorators + decorators,
-        )
-        self._enter(alias, decorated)
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        if (name in ALIASES or name in self._table) and callable(value):
-            self.register(name, value)
-        else:
-            super().__setattr__(name, value)
-
-    def __delattr__(self, name: str) -> None:
-        super().__delattr__(name)
-        self._table.pop(name, None)
+        remembered = registration.decorators + decorators if registration.is_default else ()
+        self._store(alias, replace(registration, function=function, decorators=remembered), entry)
 
     def __getstate__(self) -> dict[str, Any]:
-        # A pool cannot travel to its own workers.
-        table = self._table | {"map": self._registration("map", map_at_once, (), {})}
-        return {key: value for key, value in vars(self).items() if key not in table} | {
-            "_table": table
+        # A pool cannot travel to its own workers, nor can all that an entry copies from a function.
+        entries = self._entries() | {"map": _as_entry(map_at_once)}
+        bare = {
+            alias: _bare(entry.registration.function, entry.registration, entry)
+            for alias, entry in entries.items()
         }
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state, _table=dict(state["_table"]))
-        for alias in self._table:
-            self._publish(alias)
+        return vars(self) | bare
 
     @property
     def has_own_evaluate(self) -> bool:
         """Whether the user has replaced or decorated `evaluate`."""
-        return self._table["evaluate"].is_chosen
+        return self._entry("evaluate").registration.is_chosen
 
     def copy(self) -> Self:
         """Return a toolbox whose registrations can change without changing this one's."""
         twin = object.__new__(type(self))
-        twin.__setstate__(self.__dict__)
+        twin._take_over(self)
         return twin
 
     __copy__ = copy
@@ -141,7 +129,7 @@ class Toolbox(base.Toolbox):
         problem = type(self.evaluator)(
             self.view.network, self.view.encoding, objective, seed, clock
         )
-        with self.evaluator.standing_for(problem):
+        with self.evaluator.using_state_of(problem):
             yield self.copy()
 
     def preferring(self, **preferred: Plugin) -> Self:
@@ -150,9 +138,9 @@ class Toolbox(base.Toolbox):
         for alias, operator in preferred.items():
             if not hasattr(self, alias):
                 twin.register(alias, operator)
-            elif alias in SLOTS and self._table[alias].is_default:
+            elif alias in SLOTS and self._entry(alias).registration.is_default:
                 twin.register(alias, operator)
-                twin.decorate(alias, *self._table[alias].decorators)
+                twin.decorate(alias, *self._entry(alias).registration.decorators)
         return twin
 
     def score(self, individuals: Iterable[Individual]) -> list[Individual]:
@@ -168,8 +156,8 @@ class Toolbox(base.Toolbox):
     def vary(self, alias: str, individuals: Iterable[Individual]) -> list[Individual]:
         """Apply the operator in a slot to each individual. Our local searches run side by side."""
         varied = list(individuals)
-        entry = self._bound(self._table[alias]) if alias in self._table else None
-        if entry is None or entry.args or not is_threaded(entry.func):
+        entry = self._entry(alias).unwatched()
+        if entry.args or not is_threaded(entry.func):
             return [getattr(self, alias)(individual)[0] for individual in varied]
         self.evaluator.checkpoint()
         apply_at_once(entry.func, varied, **entry.keywords)
@@ -177,9 +165,11 @@ class Toolbox(base.Toolbox):
 
     def chosen(self) -> dict[str, str]:
         """Return the import path of each operator that the user has registered or decorated."""
-        rows = {alias: self._table[alias] for alias in SLOTS if alias in self._table}
+        entries = self._entries()
         return {
-            alias: plugins.path_of(self._bound(row)) for alias, row in rows.items() if row.is_chosen
+            alias: plugins.path_of(entries[alias].unwatched())
+            for alias in SLOTS
+            if alias in entries and entries[alias].registration.is_chosen
         }
 
     def plug_in(self, alias: str, choice: str | Plugin) -> None:
@@ -201,41 +191,56 @@ class Toolbox(base.Toolbox):
             plugins.check_arguments(owner, settings[SLOTS[alias].arguments :], arguments)
         self.register(alias, choice, **arguments)
 
-    def _registration(
-        self, alias: str, function: Plugin, args: tuple[Any, ...], keywords: Mapping[str, Any]
-    ) -> Registration:
-        wanted = []
-        if alias in SLOTS:
-            wanted = list(plugins.parameters_of(function))[len(args) + SLOTS[alias].arguments :]
-        if keywords.get("toolbox") is self:  # so that a copy passes itself
-            wanted.append("toolbox")
-            keywords = {key: value for key, value in keywords.items() if key != "toolbox"}
-        supplied = tuple(
-            name for name in plugins.SUPPLIED if name in wanted and name not in keywords
-        )
-        return Registration(function, args, keywords, supplied)
+    def _entry(self, alias: str) -> Entry:
+        return _as_entry(getattr(self, alias))
 
-    def _bound(self, registration: Registration) -> "partial[Any]":
-        """Return the registered function with all its arguments."""
+    def _entries(self) -> dict[str, Entry]:
+        """Return all that was registered, and any function that was simply assigned to a slot."""
+        return {
+            alias: _as_entry(value)
+            for alias, value in vars(self).items()
+            if isinstance(value, Entry) or (alias in (*SLOTS, "map") and callable(value))
+        }
+
+    def _take_over(self, other: "Toolbox") -> None:
+        """Get another toolbox's attributes, with entries of our own."""
+        self.__dict__.update(vars(other))
+        for alias, entry in vars(other).items():
+            if isinstance(entry, Entry):
+                self._set_entry(alias, entry.registration, entry)
+
+    def _store(self, alias: str, registration: Registration, arguments: "partial[Any]") -> None:
+        """Put a new registration in place."""
+        self._set_entry(alias, registration, arguments)
+
+    def _set_entry(self, alias: str, registration: Registration, arguments: "partial[Any]") -> None:
+        function = registration.function
+        entry = _bare(self._watched(alias, registration), registration, arguments)
         context = {"instance": self.instance, "evaluator": self.evaluator, "toolbox": self}
-        supplied = {name: context[name] for name in registration.supplied}
-        return partial(
-            registration.function, *registration.args, **supplied, **registration.keywords
+        entry.keywords.update({name: context[name] for name in registration.supplied})
+        attributes = {} if isinstance(function, type) else getattr(function, "__dict__", {})
+        vars(entry).update(
+            attributes, __name__=alias, __doc__=function.__doc__, registration=registration
         )
+        setattr(self, alias, entry)
 
-    def _enter(self, alias: str, registration: Registration) -> None:
-        self._table[alias] = registration
-        self._publish(alias)
+    def _watched(self, alias: str, registration: Registration) -> Plugin:
+        """Return what an entry calls. Outside a run, that is the function itself."""
+        return registration.function
 
-    def _publish(self, alias: str) -> None:
-        """Make the attribute of a registration, as DEAP would."""
-        entry = self._attribute(alias, self._table[alias])
-        plain = base.Toolbox()
-        plain.register(alias, entry.func, *entry.args, **entry.keywords)
-        self.__dict__[alias] = getattr(plain, alias)
 
-    def _attribute(self, alias: str, registration: Registration) -> "partial[Any]":
-        return self._bound(registration)
+def _bare(function: Plugin, registration: Registration, arguments: "partial[Any]") -> Entry:
+    entry = Entry(function, *arguments.args, **arguments.keywords)
+    entry.registration = registration
+    return entry
+
+
+def _as_entry(operator: Plugin) -> Entry:
+    """Return an entry as it is, and a function that was simply assigned as the user's choice."""
+    if isinstance(operator, Entry):
+        return operator
+    flat = operator if isinstance(operator, partial) else partial(operator)
+    return _bare(flat.func, Registration(flat.func), flat)
 
 
 def make_toolbox(instance: Instance, *, policy: str | None = None) -> Toolbox:

@@ -59,10 +59,10 @@ class TaskState(Record):
 
 
 class WorkerState(Record):
-    """Entry k describes worker k, and also holds item k of a stack."""
+    """A worker. The field `freed` is a work array of its own, kept here to save an argument."""
 
     is_busy: int
-    freed: Index  # a worker who has come free since the last round
+    freed: Index  # a stack of the workers who have come free since the last round
 
 
 class Activity(Record):

@@ -84,15 +84,15 @@ class SoftLongestPath:
         return makespans(Graphs.shared(self._graph.forward), means)
 
     def gradient(self, means: Floats) -> Floats:
-        return self.gradient_ahead(means, np.zeros(len(means)))
+        return self.gradient_after_increase(means, np.zeros(len(means)))
 
-    def gradient_ahead(self, means: Floats, rises: Floats) -> Floats:
-        """Return each task's gradient if it alone were slower by its rise."""
+    def gradient_after_increase(self, means: Floats, increases: Floats) -> Floats:
+        """Return each task's gradient if it alone were slower by its increase."""
         temperature = self._softness * means.mean() or 1.0
         finishes, through = longest_paths(self._graph, means, temperature)
         log_share = np.minimum((through - finishes[-1]) / temperature, -1e-300)
         log_rest = np.log(-np.expm1(log_share))
-        raised = log_share + rises / temperature
+        raised = log_share + increases / temperature
         return np.asarray(np.exp(raised - np.logaddexp(raised, log_rest)))
 
 

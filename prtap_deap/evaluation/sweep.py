@@ -108,8 +108,8 @@ class SampleAverage:
         )
         return np.asarray(np.sum(parts, axis=0))
 
-    def gradient_ahead(self, means: Floats, rises: Floats) -> Floats:
-        """Return each task's gradient if it alone were slower by its rise."""
+    def gradient_after_increase(self, means: Floats, increases: Floats) -> Floats:
+        """Return each task's gradient if it alone were slower by its increase."""
         precision = self.scenarios.precision
         weights = self._weights(means)
 
@@ -119,7 +119,7 @@ class SampleAverage:
                 *self._graph.forward,
                 *self._graph.backward,
                 means=means.astype(precision),
-                rises=rises.astype(precision),
+                increases=increases.astype(precision),
                 factors=_flat(factors),
                 weights=weights[span],
                 finish=_finish_matrix(len(means), precision),
@@ -242,14 +242,14 @@ def add_nearly_critical_factors(
     first_successor: IntVector,
     successors: IntVector,
     means: RealVector,
-    rises: RealVector,
+    increases: RealVector,
     factors: RealMatrix,
     weights: RealVector,
     finish: RealMatrix,
     remaining: RealMatrix,
     sums: RealMatrix,
 ) -> None:
-    """Add a task's weighted factor wherever it would be critical if slower by its rise."""
+    """Add a task's weighted factor wherever it would be critical if slower by its increase."""
     end = len(order)
     for block in range(len(factors) // end):
         own_factors = factors[block * end :]
@@ -257,7 +257,7 @@ def add_nearly_critical_factors(
         _sweep(order, first, predecessors, means, own_factors, finish)
         _sweep(backward_order, first_successor, successors, means, own_factors, remaining)
         for task in range(end):
-            shift = rises[task] - means[task]  # both sweeps have counted the task itself
+            shift = increases[task] - means[task]  # both sweeps have counted the task itself
             for s in range(BLOCK):
                 factor = own_factors[task, s]
                 through = finish[task, s] + remaining[task, s] + shift * factor

@@ -15,7 +15,15 @@ from prtap_deap.model.distributions import Distribution
 from prtap_deap.model.errors import counted, printable
 from prtap_deap.model.network import Network, as_project, compile_project
 from prtap_deap.model.plans import Encoding, Permutation, check_policy, encoding_class
-from prtap_deap.model.project import ASSUMED_SPREAD, UNITS, Note, Project, without_note
+from prtap_deap.model.project import (
+    ASSUMED_SPREAD,
+    REMARK,
+    UNITS,
+    Note,
+    Project,
+    checked_unit,
+    without_note,
+)
 from prtap_deap.model.staffing import checked_tasks_per_worker, worker_names
 from prtap_deap.model.validation import checked_distribution, checked_project
 
@@ -73,19 +81,19 @@ class Instance:
             headcount=headcount,
             distribution=distribution,
             cv=cv,
-            notes=[Note("remark", text) for text in notes],
+            notes=[Note(REMARK, text) for text in notes],
             tasks_per_worker=tasks_per_worker,
             unstaffed=unstaffed,
             peak=peak,
             unit=unit,
         )
-        self.project = _settled(project)
+        self.project = _with_staffing_checked(project)
 
     @staticmethod
     def of(project: Project) -> "Instance":
         """Return the instance of a project. Refuse it if its workers cannot cover its tasks."""
         instance = object.__new__(Instance)
-        instance.project = _settled(project)
+        instance.project = _with_staffing_checked(project)
         return instance
 
     @property
@@ -134,9 +142,19 @@ class Instance:
     def unit(self) -> str | None:
         return self.project.unit
 
+    @unit.setter
+    def unit(self, unit: str | None) -> None:
+        self.project = replace(self.project, unit=checked_unit(unit))
+
     @property
     def notes(self) -> tuple[str, ...]:
         return tuple(note.text for note in self.project.notes)
+
+    @notes.setter
+    def notes(self, notes: Iterable[str]) -> None:
+        known = {note.text: note for note in self.project.notes}
+        kept = tuple(known.get(text, Note(REMARK, text)) for text in notes)
+        self.project = replace(self.project, notes=kept)
 
     @cached_property
     def network(self) -> Network:
@@ -234,15 +252,21 @@ class View(Instance):
         self.encoding = encoding_class(self.network, policy)(self.network)
 
     @property
-    def is_like_source(self) -> bool:
+    def adds_nothing(self) -> bool:
         """Whether the source itself has these tasks, workers and encoding."""
         return self.policy == "lists" and self.mean_times.shape == self.source.mean_times.shape
 
-    def poses_problem_of(self, other: "View") -> bool:
+    def is_same_problem_as(self, other: "View") -> bool:
         """Return whether both have the same data and the same kind of plan."""
         ours, theirs = self.source, other.source
         is_same_data = ours is theirs or ours.fingerprint() == theirs.fingerprint()
         return is_same_data and self.policy == other.policy
+
+    def with_distribution(self, distribution: Any = None, cv: Any = None) -> "View":
+        return self.source.with_distribution(distribution, cv).view(self.policy)
+
+    def with_tasks_per_worker(self, tasks_per_worker: str | None) -> "View":
+        return self.view(self.policy, tasks_per_worker)
 
     def view(self, policy: str | None, tasks_per_worker: str | None = None) -> "View":
         if policy in (None, self.policy) and tasks_per_worker is None:
@@ -250,5 +274,6 @@ class View(Instance):
         return self.source.view(policy or self.policy, tasks_per_worker)
 
 
-def _settled(project: Project) -> Project:
+def _with_staffing_checked(project: Project) -> Project:
+    """Return the project with its tasks per worker decided and checked."""
     return replace(project, tasks_per_worker=checked_tasks_per_worker(project))

@@ -61,8 +61,9 @@ class Note(NamedTuple):
     text: str
 
 
-ASSUMED_SPREAD = "assumed-spread"  # the code of a note that holds until a spread is given
-UNLIMITED_PEOPLE = "unlimited-people"  # and of one that holds until a crew is
+REMARK = "remark"  # the code of the user's own note
+ASSUMED_SPREAD = "assumed-spread"  # of a note that holds until a spread is given
+UNLIMITED_PEOPLE = "unlimited-people"  # of one that holds until a crew is
 
 
 @dataclass(frozen=True, eq=False)

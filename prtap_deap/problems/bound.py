@@ -32,14 +32,14 @@ class Bound(ABC):
 
     @property
     def floor(self) -> float:
-        """What is known for certain so far."""
+        """The best lower bound so far that does not depend on sampling."""
         return self._proved
 
     def raise_to(self, floor: float) -> None:
         """Take in a bound that is certain."""
         self._proved = max(self._proved, float(floor))
 
-    def settle(self, least: float, error: float) -> None:
+    def record_enumeration(self, least: float, error: float) -> None:
         """Take in the least value of all plans on one sample, and the best plan's standard error.
 
         The optimal plan's value on that sample is no lower, and is off by about that error.

@@ -84,7 +84,7 @@ class Problem(ABC):
         return vars(self) | {"checkpoint": no_checkpoint, "_known": {}}
 
     @contextmanager
-    def standing_for(self, other: Self) -> Iterator[None]:
+    def using_state_of(self, other: Self) -> Iterator[None]:
         """Share another problem's state for a while.
 
         A user's operator may have kept hold of this object before the run's problem was made.
@@ -160,13 +160,15 @@ class Problem(ABC):
         """Return a key that is equal for permutations that stand for the same plan."""
         return tuple(self._canonical(np.asarray(plan)).tolist())
 
-    def settle(self, best: Permutation, floor: float) -> None:
+    def record_enumeration(self, best: Permutation, floor: float) -> None:
         """Note that all plans were tried, and that none has a fitness below the floor."""
         self._layer_floor = floor
         if not self.scenarios:
             self.bound.raise_to(floor)
         elif self.scenarios >= _FIRST_SCENARIOS:
-            self.bound.settle(floor, error=self.objective.estimate(self.makespans([best])[0])[1])
+            self.bound.record_enumeration(
+                floor, error=self.objective.estimate(self.makespans([best])[0])[1]
+            )
 
     def is_negligible(self, fitness: float) -> bool:
         """Return whether too little is left to gain on a plan of that fitness."""

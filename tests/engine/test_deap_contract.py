@@ -145,3 +145,46 @@ def test_a_users_own_names_get_none(instance):
         for alias in ("migrate", "indices", "improve", "mutate_twice", "generate", "update"):
             toolbox.register(alias, swap)
         prtap.solve(instance, toolbox=toolbox, seed=1)
+
+
+def test_an_entry_can_be_edited_assigned_and_put_back(instance):
+    toolbox, seen = prtap.make_toolbox(instance), set()
+    toolbox.register("mutate", lambda plan, rate: seen.add(rate) or (plan,), rate=1)
+    toolbox.mutate.keywords["rate"] = 2
+    usual, toolbox.evaluate = toolbox.evaluate, print
+    assert (toolbox.evaluate, toolbox.has_own_evaluate) == (print, True)
+    toolbox.evaluate = usual
+    result = prtap.solve(instance, "ga", toolbox=toolbox, parameters=QUICK["ga"], seed=1)
+    assert (seen, list(result.settings["operators"])) == ({2}, ["mutate"])
+
+
+def test_an_assigned_evaluate_steers_the_search_like_a_registered_one(instance):
+    toolbox = prtap.make_toolbox(instance)
+    toolbox.evaluate = lambda plan: (-toolbox.evaluator.values([plan])[0],)
+    worst = prtap.solve(instance, "ga", toolbox=toolbox, parameters=QUICK["ga"], seed=1)
+    assert worst.expected_makespan > 1.2 * prtap.solve(instance, seed=1).expected_makespan
+
+
+def test_a_toolbox_works_from_read_only_memory(instance):
+    toolbox, buffers = prtap.make_toolbox(instance.with_distribution("gamma")), []
+    toolbox.register("mutate", swap)
+    toolbox.decorate("mutate", lambda operator: operator)
+    (plan,), other = toolbox.score([toolbox.individual()]), toolbox.individual()
+    data = pickle.dumps(toolbox, protocol=5, buffer_callback=buffers.append)
+    twin = pickle.loads(data, buffers=[bytes(each.raw()) for each in buffers])
+    assert [twin.evaluate(plan), twin.evaluate(other)] == [
+        plan.fitness.values,
+        toolbox.evaluate(other),
+    ]
+
+
+def test_the_operators_instance_hides_its_lags_from_plans_and_slopes_checks_for_them():
+    instance = prtap.Instance([[1, 2], [2, 1]], [(0, 1, 3)], distribution="fixed")
+    toolbox = prtap.make_toolbox(instance)
+    for changed in (
+        toolbox.instance.with_tasks_per_worker("many"),
+        toolbox.instance.with_distribution(),
+    ):
+        assert prtap.solve(changed, seed=1).sequences == {"0": ["0"], "1": ["1"]}
+    with pytest.raises(prtap.InputError, match="each of the 3 tasks"):
+        toolbox.evaluator.slopes(instance.means(toolbox.individual()))

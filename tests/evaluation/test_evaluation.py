@@ -131,10 +131,12 @@ def test_looking_ahead_gives_the_gradient_after_the_rise():
         SoftLongestPath(instance.network.graph, softness=0.3),
     ):
         moved = [estimator.gradient(means + 0.01 * unit)[j] for j, unit in enumerate(np.eye(7))]
-        assert estimator.gradient_ahead(means, np.full(7, 0.01)) == pytest.approx(moved, abs=1e-3)
+        assert estimator.gradient_after_increase(means, np.full(7, 0.01)) == pytest.approx(
+            moved, abs=1e-3
+        )
     sample = sampled(instance, Mean(), 2000, 0)
     moved = [sample.gradient(means + 2 * unit)[j] for j, unit in enumerate(np.eye(7))]
-    assert sample.gradient_ahead(means, np.full(7, 2.0)) == pytest.approx(moved, abs=1e-3)
+    assert sample.gradient_after_increase(means, np.full(7, 2.0)) == pytest.approx(moved, abs=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(15))

@@ -166,3 +166,10 @@ def test_a_scipy_distribution_gives_its_shape_only():
 def test_a_scenario_matrix_keeps_its_rows_whole():
     factors = draw(Instance(ONES, distribution=[[10, 3, 0], [30, 1, 0]]))
     assert np.unique(factors.T, axis=0).tolist() == [[0.5, 1.5, 1], [1.5, 0.5, 1]]
+
+
+def test_the_name_the_unit_and_the_notes_can_be_set():
+    instance = Instance([[1]], notes=["first"])
+    instance.name, instance.unit = "shed", "h"
+    instance.notes += ("second",)
+    assert (instance.name, instance.unit, instance.notes) == ("shed", "h", ("first", "second"))

@@ -28,7 +28,7 @@ _CHECKSUM = "checksum"
 
 
 def _digest(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]  # Windows limits a path's length
 
 
 def _source_digest() -> str:
@@ -62,7 +62,8 @@ def root() -> Path:
 def _folder() -> Path:
     """Return the folder for this source, and delete those of this installation's earlier source."""
     processor = llvmlite.binding.get_host_cpu_name()
-    installation = f"prtap-kernels-{_digest(_PACKAGE, sys.version, sys.prefix, processor)}"
+    user = os.getuid() if hasattr(os, "getuid") else None  # others could not take our locks
+    installation = f"prtap-{_digest(_PACKAGE, sys.version, sys.prefix, processor, user)}"
     folder = root() / f"{installation}-{_SOURCE}"
     for other in root().glob(f"{installation}-*"):
         if other != folder:
@@ -72,7 +73,7 @@ def _folder() -> Path:
 
 def holds(name: str) -> bool:
     """Return whether a kernel's machine code is there, complete and undamaged."""
-    entry = _folder() / name
+    entry = _folder() / _digest(name)
     with suppress(OSError):
         return (entry / _CHECKSUM).read_bytes() == _checksum(entry)
     return False
@@ -82,19 +83,23 @@ def holds(name: str) -> bool:
 def locked(name: str, waits: bool = True) -> Iterator[bool]:
     """Keep other processes from a kernel's files. Yields False if another has them."""
     _folder().mkdir(parents=True, exist_ok=True)
-    with (_folder() / f"{name}.lock").open("a") as file:
+    with (_folder() / f"{_digest(name)}.lock").open("a") as file:
         is_ours = True
         try:
             portalocker.lock(file, portalocker.LOCK_EX | (0 if waits else portalocker.LOCK_NB))
         except portalocker.LockException:
             is_ours = waits  # some file systems have no locks
-        yield is_ours
+        try:
+            yield is_ours
+        finally:
+            with suppress(portalocker.LockException, OSError):
+                portalocker.unlock(file)  # closing is not enough if a forked child has the file too
 
 
 @contextmanager
 def entry(name: str) -> Iterator[None]:
     """Point Numba's cache at a kernel's folder, which is emptied first unless it is sound."""
-    folder = _folder() / name
+    folder = _folder() / _digest(name)
     if not holds(name):
         shutil.rmtree(folder, ignore_errors=True)
     settings: Any = numba.config

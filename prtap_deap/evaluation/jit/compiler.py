@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from prtap_deap.evaluation.jit import cache
@@ -78,7 +79,7 @@ def _compile(kernels: Kernels) -> None:
 
 
 def _start_child(kernels: Kernels) -> subprocess.Popen[bytes]:
-    if not sys.executable or getattr(sys, "frozen", False):
+    if not Path(sys.executable or "").name.lower().startswith("python"):  # frozen or embedded
         raise OSError("there is no interpreter to start")
     variables = {
         "NUMBA_CACHE_DIR": str(cache.root()),

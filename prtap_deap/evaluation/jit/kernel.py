@@ -43,7 +43,11 @@ class Kernel(Generic[Parameters, Returned]):
         KERNELS[self.name] = cast(Kernel[..., Any], self)
 
     def __call__(self, *args: Parameters.args, **kwargs: Parameters.kwargs) -> Returned:
-        return (self._compiled or self.load())(*args, **kwargs)
+        compiled: Callable[..., Returned] = self._compiled or self.load()
+        try:
+            return compiled(*args, **kwargs)
+        except TypeError:  # arrays that were unpickled from shared memory are read-only
+            return compiled(*map(_writable, args), **{k: _writable(v) for k, v in kwargs.items()})
 
     @property
     def is_loaded(self) -> bool:
@@ -62,6 +66,12 @@ class Kernel(Generic[Parameters, Returned]):
                 jit = numba.njit([signature], nogil=True, cache=True, **_OPTIONS)
                 self._compiled = jit(self._function)
         return self._compiled
+
+
+def _writable(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return np.require(value, requirements="W")
+    return type(value)(*map(_writable, value)) if isinstance(value, tuple) else value
 
 
 def kernel(function: Callable[Parameters, Returned]) -> Kernel[Parameters, Returned]:

@@ -13,6 +13,7 @@ from prtap_deap.evaluation.lists import Estimator, exact_estimator
 from prtap_deap.evaluation.objectives import Objective
 from prtap_deap.evaluation.paths import SoftLongestPath
 from prtap_deap.evaluation.sweep import SampleAverage
+from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Floats, Ints, Reals
 from prtap_deap.model.network import Network
 from prtap_deap.model.plans import Lists, Permutation
@@ -70,14 +71,21 @@ class AssignmentProblem(Problem):
     def slopes(self, means: Floats) -> tuple[Floats, Floats]:
         """Return the fitness's first and second derivative by each task's mean time."""
         means = np.array(means, dtype=float)
+        if means.shape != (self.network.task_count,):
+            raise InputError(
+                f"slopes takes a mean time for each of the {self.network.task_count} tasks of the"
+                f" toolbox's instance, not an array of the shape {means.shape}"
+            )
         if (key := means.tobytes()) not in self._slopes:
             self.checkpoint()
             self.evaluations += 1
             if len(self._slopes) * len(means) > _REMEMBERED_SLOPES:
                 self._slopes.clear()
             gradient = self._estimator().gradient(means)
-            rises = _LOOK_AHEAD * np.maximum(means, 0.1 * means.mean() or 1)
-            curvature = (self._smooth_estimator().gradient_ahead(means, rises) - gradient) / rises
+            increases = _LOOK_AHEAD * np.maximum(means, 0.1 * means.mean() or 1)
+            curvature = (
+                self._smooth_estimator().gradient_after_increase(means, increases) - gradient
+            ) / increases
             # A task that is far from critical must not look free to take any worker, however slow.
             least = _LEAST_CURVATURE * gradient.mean() / (means.mean() or 1)
             self._slopes[key] = gradient, curvature.clip(least)

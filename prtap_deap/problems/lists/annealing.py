@@ -84,7 +84,9 @@ class Annealing:
             work_a_pass = problem.network.task_count * (scenarios + parameters.overhead)
             passes = max(1, int(min(parameters.work_a_round, self._work / 20) / work_a_pass))
             cooling = (parameters.last_temperature / self._first_temperature) ** progress
-            temperature = self._first_temperature * cooling * share_that_counts / problem.width
+            temperature = (
+                self._first_temperature * cooling * share_that_counts / problem.parallelism
+            )
             conditions = Conditions(
                 temperature=temperature * unit,
                 work_penalty=temperature * self._work_penalty,
@@ -123,7 +125,7 @@ class Annealing:
         last = 5 * math.sqrt(problem.spread * self._work / problem.network.task_count)
         last = float(np.clip(last, 2 * fewest, most))
         # In a wide job each task is seldom critical, and a small sample would not see it at all.
-        first = max(fewest, problem.spread * max(last / 16, problem.width**2 / 5))
+        first = max(fewest, problem.spread * max(last / 16, problem.parallelism**2 / 5))
         return min(first, last), last
 
 

@@ -65,7 +65,7 @@ class ListsProblem(Problem):
         return Tables.of(self.network)
 
     @cached_property
-    def width(self) -> float:
+    def parallelism(self) -> float:
         """About how many tasks run side by side, and so share the blame for the makespan."""
         times = self.network.least_times
         longest = paths.makespan(self.network.graph, times)
@@ -100,15 +100,15 @@ class ListsProblem(Problem):
         if not linked.decode(self.tables, [plan]).is_legal[0]:
             genes = np.array(plan)
             workers = self.encoding.workers_of(genes)
-            self.write(schedule.repaired(self.network, self.tables, genes, workers), plan)
+            self.set_schedule(schedule.repaired(self.network, self.tables, genes, workers), plan)
 
-    def read(self, plan: list[int]) -> Schedule:
+    def schedule_of(self, plan: list[int]) -> Schedule:
         """Repair a plan, and return it as a schedule in the order of its finishes."""
         self.repair(plan)
         workers = self.encoding.workers_of(np.array(plan))
         return Schedule(workers, schedule.order_by_finish(self.tables, plan))
 
-    def write(self, source: Schedule, plan: list[int]) -> None:
+    def set_schedule(self, source: Schedule, plan: list[int]) -> None:
         """Make a plan stand for a schedule."""
         plan[:] = source.permutation(self.network.worker_count)
 

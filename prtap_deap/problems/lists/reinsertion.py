@@ -1,7 +1,8 @@
 """The kernel that anneals lists on scenarios, by taking out and reinserting one task after another.
 
-A pass moves a cut through the plan in a random topological order. A task's head is its finish, and
-its tail is the longest path from its start to the job's end. The tasks before the cut are placed,
+A pass moves a cut through the plan in a random topological order. A task's head is the longest path
+to its finish, and its tail the longest from its start, so each includes the task's own time.
+The tasks before the cut are placed,
 and have their heads. Those after it have not moved, so their tails still hold.
 
 Every path crosses the cut by a link or along a list. So in each scenario, the makespan without the
@@ -57,8 +58,8 @@ class Conditions(NamedTuple):
     low: float  # only changes of the makespan between these two count
     high: float
     is_independent: bool  # whether the tasks' times are
-    surely_tried: float = 4.0  # the k-th fastest worker is priced with a chance of this over k
-    hopeless: float = 8.0  # temperatures above the best price, beyond which no worker is drawn
+    always_tried: float = 4.0  # the k-th fastest worker is priced with a chance of this over k
+    cutoff: float = 8.0  # temperatures above the best price, beyond which no worker is drawn
 
 
 class _Mark(Record):
@@ -70,7 +71,7 @@ class _Mark(Record):
     last: Index  # for the ends of a list: its last placed node
     finish: float  # on mean times
     key: float  # by which the pass is ordered
-    bucket: int  # item k of the counting sort's table
+    bucket: int  # the counting sort's own table, which is kept here to save an array
 
 
 class Cut(NamedTuple):
@@ -126,7 +127,7 @@ def reinsert(
     worker_count = times.shape[1] - 1
     columns = scratch.shape[1]
     for _ in range(passes):
-        _shuffle(tasks, items, nodes, marks, placed, order, conditions.noise, state)
+        _draw_order(tasks, items, nodes, marks, placed, order, conditions.noise, state)
 
         # Draw the scenarios, find all tails, and put the cut before the first task.
         offsets = (pool.shape[1] - columns) // _POOL_STEP + 1
@@ -224,7 +225,7 @@ def reinsert(
 
 
 @helper
-def _shuffle(
+def _draw_order(
     tasks: Records[TaskEntry],
     items: IndexVector,
     nodes: Records[Node],
@@ -286,7 +287,7 @@ def _draw_worker(
         worker = items[task.first_worker + k]
         time = times[j, worker]
         rank = k if time > fastest_time else able_count // 4
-        if worker != own and rank * uniform(state) > conditions.surely_tried:
+        if worker != own and rank * uniform(state) > conditions.always_tried:
             continue
         previous = marks[len(times) + worker].last
         follower = nodes[previous].next
@@ -298,7 +299,7 @@ def _draw_worker(
             through = start + mean * load(pool, j, offset + s) + onward
             delays += _delay(through, load(scratch, MAKESPANS, s), high)
         price = total(delays) / scratch.shape[1] + conditions.work_penalty * time
-        if price < lowest_price + conditions.hopeless * conditions.temperature:
+        if price < lowest_price + conditions.cutoff * conditions.temperature:
             price += conditions.temperature * np.log(
                 -np.log(uniform(state))
             )  # the Gumbel-max trick

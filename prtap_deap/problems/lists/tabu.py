@@ -1,9 +1,9 @@
 """Tabu search on mean times: move the tasks of a critical path, one at a time.
 
-A task's head is the longest path from the job's start through it, and its tail the longest from it
-to the job's end. A move is priced by the paths that it changes, from the heads and tails as they
-stand (Mastrolilli and Gambardella, 2000; Balas and Vazacopoulos, 1998). After a move, the
-topological order is mended, and only the heads and tails beyond the change are found again.
+A task's head is the longest path to its finish, and its tail the longest from its start, so each
+includes the task's own time. A move is priced by the paths that it changes, from the heads and
+tails as they stand (Mastrolilli and Gambardella, 2000; Balas and Vazacopoulos, 1998). After a move,
+the topological order is mended, and only the heads and tails beyond the change are found again.
 """
 
 import math
@@ -111,7 +111,7 @@ class _Path(Record):
 
 
 class _Mark(Record):
-    """Entry k describes node k, and also holds item k of three lists."""
+    """What the search notes of a node. The last three fields are work arrays of their own."""
 
     rank: int  # in the topological order
     is_carried: bool  # while that is mended
