@@ -2,8 +2,8 @@
 
 A pass moves a cut through the plan in a random topological order. A task's head is the longest path
 to its finish, and its tail the longest from its start, so each includes the task's own time.
-The tasks before the cut are placed,
-and have their heads. Those after it have not moved, so their tails still hold.
+The tasks before the cut are placed, and have their heads. Those after it have not moved, so their
+tails still hold.
 
 Every path crosses the cut by a link or along a list. So in each scenario, the makespan without the
 task at the cut is the largest head plus tail among those crossings. With the task at the cut of
@@ -300,9 +300,8 @@ def _draw_worker(
             delays += _delay(through, load(scratch, MAKESPANS, s), high)
         price = total(delays) / scratch.shape[1] + conditions.work_penalty * time
         if price < lowest_price + conditions.cutoff * conditions.temperature:
-            price += conditions.temperature * np.log(
-                -np.log(uniform(state))
-            )  # the Gumbel-max trick
+            gumbel = -np.log(-np.log(uniform(state)))  # for the Gumbel-max trick
+            price -= conditions.temperature * gumbel
             if price < lowest_price:
                 lowest_price = price
                 chosen = worker
