@@ -96,7 +96,7 @@ def _hints(layout: Layout, is_timed: Flags) -> Iterator[Hint]:
         yield Hint(_by_codes(column), f"by the codes in {column.title!r}", Trust.LIKELY)
     for column in [*keys, *layout.of(Role.IGNORE)[:3]]:
         depths = [getattr(cell, "depth", 0) if cell else None for cell in column.cells]
-        if _is_indented(depths):
+        if _is_indented(depths, any(getattr(cell, "is_styled", False) for cell in column.cells)):
             yield Hint(_by_levels(depths), "the rows below it are indented", Trust.LIKELY)
     for column in flags:
         trust = Trust.STATED if "summary" in meanings(column.heading) else Trust.LIKELY
@@ -153,11 +153,12 @@ def _by_parents(column: Column, keys: Sequence[Column]) -> Parents:
     return [rows.get(loose(cell)) for cell in column.cells]
 
 
-def _is_indented(depths: Sequence[int | None]) -> bool:
-    """An outline starts at the margin and goes deeper by equal steps. Padding does not."""
+def _is_indented(depths: Sequence[int | None], is_styled: bool) -> bool:
+    """An outline starts at the margin. If it is typed, its steps are equal, unlike padding."""
     known = [depth for depth in depths if depth is not None]
     steps = {after - before for before, after in pairwise(known) if after > before}
-    return len(steps) == 1 and min(steps) > 1 and known[0] == min(known)
+    is_regular = is_styled or len(steps) == 1
+    return bool(steps) and is_regular and min(steps) > 1 and known[0] == min(known)
 
 
 def _contents(parents: Parents) -> Contents:

@@ -35,7 +35,7 @@ def plan_columns(grids: Sequence[Grid], path: StrPath) -> PlanColumns:
         for index, row in grid.top().items():
             headings = row[:FIRST_HEADINGS]
             if any(map(_is_tasks, headings)) and any(map(_is_workers, headings)):
-                return _by_heading(grid.columns_below(index))
+                return _by_heading(grid.whole().columns_below(index))
     raise InputError(f"{path}: a plan needs a header with the columns 'task' and 'worker'")
 
 

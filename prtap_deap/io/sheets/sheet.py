@@ -22,10 +22,13 @@ def read_sheets(
     grids: Sequence[Grid], given_links: Sequence[Grid], options: ReadOptions, notes: list[Note]
 ) -> Reading:
     """Read a file's `grids`. The `given_links` are those of a second file."""
-    grid = _task_sheet(grids, options.sheet)
-    if hidden := [other.sheet for other in grids if other.is_hidden and other is not grid]:
+    chosen = _task_sheet(grids, options.sheet)
+    grid = chosen.whole()
+    if not grid.top():
+        raise InputError(f"{grid}: the sheet is empty")
+    if hidden := [other.sheet for other in grids if other.is_hidden and other is not chosen]:
         notes.append(Note("hidden-sheets", f"ignored hidden sheets: {quoted(hidden)}"))
-    others = [other for other in grids if other is not grid and not other.is_hidden]
+    others = [other for other in grids if other is not chosen and not other.is_hidden]
     table = find_table(grid, find_header(grid), notes)
     if given_links:
         linking = [next(filter(has_link_headings, given_links), given_links[0])]
@@ -34,6 +37,9 @@ def read_sheets(
         notes += [
             Note("links-sheet", f"read links from the sheet {other.sheet!r}") for other in linking
         ]
+    if unread := [other.sheet for other in others if not other.top()]:
+        text = f"could not read the sheets {quoted(unread)}; --sheet NAME shows why"
+        notes.append(Note("unread-sheets", text))
     if unused := [other.sheet for other in (*others, *given_links) if other not in linking]:
         text = f"read the sheet {grid.sheet or grid.file!r} and ignored {quoted(unused)}"
         notes.append(Note("ignored-sheets", text))
@@ -41,7 +47,7 @@ def read_sheets(
         table = turned(table, notes)
     layout = Layout(table, options, bool(linking), notes)
     apply_rules(layout)
-    return read_table(layout, [read_pairs(other, notes) for other in linking])
+    return read_table(layout, [read_pairs(other.whole(), notes) for other in linking])
 
 
 def _task_sheet(grids: Sequence[Grid], name: str | None) -> Grid:
@@ -53,7 +59,8 @@ def _task_sheet(grids: Sequence[Grid], name: str | None) -> Grid:
         sheets = [grid.sheet for grid in grids if grid.sheet]
         cause = unknown("sheet", name, sheets) if sheets else "only a workbook has sheets"
         raise InputError(f"{grids[0].file}: --sheet: {cause}")
-    visible = [grid for grid in grids if not grid.is_hidden] or list(grids)
+    filled = [grid for grid in grids if grid.top()]
+    visible = [grid for grid in filled if not grid.is_hidden] or filled
     if len(visible) == 1:
         return visible[0]
     return min(visible, key=lambda grid: (has_link_headings(grid), find_header(grid).evidence))
@@ -63,7 +70,7 @@ def _holds_links(grid: Grid, table: Table) -> bool:
     """Whether a sheet has pairs of the table's tasks. Bare numbers could match by chance."""
     named = named_tasks(grid)
     lacks_links = table.header.evidence != Evidence.NAMES_LINKS
-    is_bare = any(map(str.isdecimal, named)) or max(map(len, grid.rows)) > 2
+    is_bare = any(map(str.isdecimal, named)) or any(len(row) > 2 for row in grid.rows)
     if not named or (is_bare and not (has_link_headings(grid) or lacks_links)):
         return False
     known = {words(column.heading) for column in table.columns}

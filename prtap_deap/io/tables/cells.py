@@ -6,7 +6,8 @@ import re
 AMBIGUOUS = re.compile(r"\+?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 is about one, or about a thousand
 FORMULA = re.compile(r"'*\s*[=+\-@]")  # with any apostrophes, so that adding one can be undone
 
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)|([$€£¥])')
+
+_PERIOD = re.compile(r"(-?)P(?:0+Y)?(?:0+M)?(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?)?")
 
 
 class Number(str):
@@ -20,45 +21,58 @@ class Unreadable(str):
 
 
 class Date(Unreadable):
-    pass
+    """A workbook's date, which may have a time of day."""
+
+    moment = datetime.datetime.min
 
 
 class Indented(str):
-    depth = 0
+    """Text that does not start at the cell's edge."""
+
+    depth = 0  # in spaces
+    is_styled = False  # whether the cell's style indents it, and not only spaces
 
 
 UNCALCULATED = Unreadable("a formula with no saved value (open the workbook and save it)")
 
 
-def text_cell(text: str, depth: int = 0) -> str:
-    """The stripped text. Leading spaces add to its depth."""
+def text_cell(text: str, indent: int = 0) -> str:
+    """Return the stripped text. Its depth is the style's indent plus any leading spaces."""
     stripped = text.strip()
-    depth += len(text) - len(text.lstrip()) if stripped else 0
-    if not depth:
+    depth = indent + len(text) - len(text.lstrip())
+    if not (depth and stripped):
         return stripped
     cell = Indented(stripped)
     cell.depth = depth
+    cell.is_styled = indent > 0
     return cell
 
 
-def number_cell(value: float, label: str = "") -> Number:
+def number_cell(value: float, label: str = "", scale: float = 1) -> Number:
+    """Return the cell of a number that is shown with a label, and perhaps divided by a scale."""
+    if label.lower() not in ("", "k", "m"):  # which only say that the number is scaled
+        value /= scale
     if "%" in label:
-        return Number(f"{value * 100:.15g}%")
+        return Number(f"{value:.15g}%")
     cell = Number(repr(value).removesuffix(".0"))
     if label:
         cell.label = label
     return cell
 
 
-def label_of(number_format: str) -> str:
-    """The text that a format such as `0.0" h"` puts beside a positive number."""
-    positive = number_format.partition(";")[0]
-    literal = "".join("".join(parts) for parts in _LITERAL.findall(positive))
-    return "%" if "%" in _LITERAL.sub("", positive) else literal.replace("%", "").strip()
+def date_cell(moment: datetime.datetime) -> Date:
+    cell = Date(f"the date {moment.date()} (format the cell as text and type it again)")
+    cell.moment = moment
+    return cell
 
 
-def date_cell(day: datetime.date | str) -> Date:
-    return Date(f"the date {str(day)[:10]} (format the cell as text and type it again)")
+def period_seconds(text: str) -> float | None:
+    """Return the seconds in an ISO 8601 duration such as PT36H30M, or None if it is none."""
+    if not (period := _PERIOD.fullmatch(text)):
+        return None
+    days, hours, minutes, seconds = map(float, period.groups("0")[1:])
+    total = ((24 * days + hours) * 60 + minutes) * 60 + seconds
+    return -total if period[1] else total
 
 
 def clock_cell(seconds: float) -> str:

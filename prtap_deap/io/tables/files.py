@@ -20,15 +20,17 @@ Rows = Iterable[Iterable[object]]
 def read_grids(path: StrPath, encoding: str | None, notes: list[Note]) -> list[Grid]:
     """A workbook's sheets, or the one grid of a text file. There is at least one."""
     data = read_bytes(path)
-    with located(path):
-        suffix = Path(path).suffix.lower()
-        # Some programs give the name .xls to plain text.
-        if data.startswith(WORKBOOK_STARTS) or suffix in (".xlsx", ".xlsm", ".ods"):
-            grids = parse_workbook(data, str(path), suffix)
-        else:
+    suffix = Path(path).suffix.lower()
+    # Some programs give the name .xls to plain text.
+    if data.startswith(WORKBOOK_STARTS) or suffix in (".xlsx", ".xlsm", ".ods"):
+        grids = parse_workbook(data, str(path), suffix)
+    else:
+        with located(path):
             grids = [parse_delimited(decode(data, encoding, notes), str(path))]
-        if not any(grid.top() for grid in grids):
-            raise InputError("the file is empty")
+    if not any(grid.top() for grid in grids):
+        grids = [grid.whole() for grid in grids]
+    if not any(grid.top() for grid in grids):
+        raise InputError(f"{path}: the file is empty")
     return grids
 
 

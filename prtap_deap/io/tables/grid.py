@@ -38,9 +38,14 @@ class Grid:
     sheet: str = ""
     delimiter: str = ""
     is_hidden: bool = False
+    read_whole: Callable[[], "Grid"] | None = None  # if the `rows` are only the first
 
     def __str__(self) -> str:
         return f"{self.file}, sheet {self.sheet!r}" if self.sheet else self.file
+
+    def whole(self) -> "Grid":
+        """Return the grid with all its rows, or refuse it if those cannot be read."""
+        return self.read_whole() if self.read_whole else self
 
     def filled_rows(self, start: int = 0) -> Iterator[int]:
         return (row for row in range(start, len(self.rows)) if any(self.rows[row]))

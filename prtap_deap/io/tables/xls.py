@@ -7,26 +7,38 @@ from typing import Any
 import xlrd
 
 from prtap_deap.io.tables import cells
-from prtap_deap.io.tables.books import MAX_CELLS, rectangle, trimmed
-from prtap_deap.io.tables.grid import Grid, check_extent
-from prtap_deap.model.errors import located
+from prtap_deap.io.tables.number_formats import (
+    EPOCH_1900,
+    EPOCH_1904,
+    built_in_code,
+    formatted_cell,
+)
+from prtap_deap.io.tables.worksheet import Request, Worksheet
+
+_SPACES_AN_INDENT = 2
 
 
-def read_sheets(data: bytes, file: str) -> Iterator[Grid]:
+def read_sheets(data: bytes, request: Request) -> Iterator[Worksheet]:
+    """Yield the worksheets."""
     book = xlrd.open_workbook(
         file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
-    for sheet in book.sheets():
-        with located(f"sheet {sheet.name!r}"):
-            rows: list[list[str]] = []
-            width = 0
-            for row in sheet.get_rows():
-                rows.append(trimmed([_text(cell, book) for cell in row]))
-                width = max(width, len(rows[-1]))
-                check_extent(len(rows), width if rows[-1] else 0, MAX_CELLS)
-            merged = ((range(a, b), range(c, d)) for a, b, c, d in sheet.merged_cells)
-            rows = rectangle(rows, merged)
-        yield Grid(file, rows, sheet.name, is_hidden=bool(sheet.visibility))
+    for source in book.sheets():
+        if request.wants(source.name):
+            sheet = Worksheet(source.name, bool(source.visibility), request.most_cells)
+            with sheet.keeping_fault():
+                _fill(sheet, source, book)
+            yield sheet
+
+
+def _fill(sheet: Worksheet, source: Any, book: Any) -> None:
+    for index, source_row in enumerate(source.get_rows()):
+        row = [_text(cell, book) for cell in source_row]
+        while row and not row[-1]:
+            row.pop()
+        sheet.put(index, row)
+    for top, bottom, left, right in source.merged_cells:
+        sheet.merge(range(top, bottom), range(left, right))
 
 
 def _text(cell: Any, book: Any) -> str:
@@ -38,10 +50,6 @@ def _text(cell: Any, book: Any) -> str:
         return str(bool(cell.value))
     style = book.xf_list[cell.xf_index]
     if cell.ctype == xlrd.XL_CELL_TEXT:
-        return cells.text_cell(cell.value, 2 * style.alignment.indent_level)
-    number_format = book.format_map[style.format_key].format_str or ""
-    if cell.ctype != xlrd.XL_CELL_DATE:
-        return cells.number_cell(cell.value, cells.label_of(number_format))
-    if cell.value < 1 or "[h" in number_format.lower() or "[m" in number_format.lower():
-        return cells.clock_cell(cell.value * 86_400)
-    return cells.date_cell(xlrd.xldate_as_datetime(cell.value, book.datemode))
+        return cells.text_cell(cell.value, _SPACES_AN_INDENT * style.alignment.indent_level)
+    code = book.format_map[style.format_key].format_str or built_in_code(style.format_key)
+    return formatted_cell(cell.value, code, EPOCH_1904 if book.datemode else EPOCH_1900)

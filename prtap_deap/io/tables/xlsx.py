@@ -1,84 +1,88 @@
-"""Excel's workbooks, .xlsx and .xlsm. No macro is ever run.
+"""Excel's workbooks, .xlsx and .xlsm (ECMA-376). No macro is ever run.
 
 openpyxl takes five times as long, and shows a cell's formula or its saved value but not both.
+Calamine does not give number formats, which hold the units.
 """
 
 import datetime
-import io
 import posixpath
 import re
-import zipfile
 from collections.abc import Iterator
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
 from openpyxl.utils import column_index_from_string, range_boundaries
 
 from prtap_deap.io.tables import cells
-from prtap_deap.io.tables.books import MAX_CELLS, Merged, Rows, elements, rectangle
-from prtap_deap.io.tables.grid import Grid, check_extent
-from prtap_deap.model import InputError
-from prtap_deap.model.errors import located
+from prtap_deap.io.tables.archive import Archive
+from prtap_deap.io.tables.number_formats import (
+    EPOCH_1900,
+    EPOCH_1904,
+    SECONDS_A_DAY,
+    built_in_code,
+    formatted_cell,
+    is_elapsed,
+)
+from prtap_deap.io.tables.worksheet import Request, Worksheet
 
-_ASIAN_DATE_FORMATS = {*range(27, 37), *range(50, 59)}
-_LAST_DAY = 2_900_000
+_TRUE = ("1", "true")
+_ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
+_SPACES_AN_INDENT = 2
 
 
 class _Style(NamedTuple):
-    label: str = ""
-    is_date: bool = False
-    is_period: bool = False
-    depth: int = 0
+    number_format: str = "General"
+    indent: int = 0
 
 
-def read_sheets(data: bytes, file: str) -> Iterator[Grid]:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        book = _Book(archive)
-        for sheet in book.root.iterfind("{*}sheets/{*}sheet"):
-            name, is_hidden = sheet.attrib["name"], sheet.get("state", "visible") != "visible"
-            link = next(value for key, value in sheet.items() if key.endswith("}id"))
-            try:
-                with located(f"sheet {name!r}"):
-                    yield Grid(file, book.rows(book.parts[link][1]), name, is_hidden=is_hidden)
-            except InputError:
-                if not is_hidden:  # a hidden one need not spoil the others
-                    raise
+class _Part(NamedTuple):
+    kind: str
+    path: str
+
+
+def read_sheets(data: bytes, request: Request) -> Iterator[Worksheet]:
+    """Yield the worksheets. Charts and macro modules are sheets too, but hold no table."""
+    book = _Book(Archive(data))
+    for element in book.root.iterfind("{*}sheets/{*}sheet"):
+        name = _unescaped(element.attrib["name"])
+        link = next((value for key, value in element.items() if key.endswith("}id")), "")
+        part = book.parts.get(link)
+        if part and part.kind == "worksheet" and request.wants(name):
+            is_hidden = element.get("state", "visible") != "visible"
+            sheet = Worksheet(name, is_hidden, request.most_cells)
+            with sheet.keeping_fault():
+                book.fill(sheet, part.path)
+            yield sheet
 
 
 class _Book:
-    def __init__(self, archive: zipfile.ZipFile) -> None:
+    """What all sheets share."""
+
+    def __init__(self, archive: Archive) -> None:
         self._archive = archive
         path = dict(self._parts_of("").values())["officeDocument"]
-        self.root, self.parts = self._tree(path), self._parts_of(path)
-        by_kind = dict(self.parts.values())
-        strings = self._tree(by_kind["sharedStrings"]) if "sharedStrings" in by_kind else ()
-        self._strings = list(map(_joined_text, strings))
-        self._styles = _styles(self._tree(by_kind["styles"])) if "styles" in by_kind else {}
-        is_1904 = any(part.get("date1904") in ("1", "true") for part in self.root)
-        self._epoch = datetime.date(1904, 1, 1) if is_1904 else datetime.date(1899, 12, 30)
+        self.root = archive.root(path)
+        self.parts = self._parts_of(path)
+        self._strings = [_joined_text(item) for item in self._part("sharedStrings")]
+        self._styles = _styles(self._part("styles"))
+        self._epoch = EPOCH_1904 if self._is_set("date1904") else EPOCH_1900
+        # A program that cannot calculate saves 0 for every formula, and asks Excel to do the rest.
+        self._may_be_uncalculated = self._is_set("fullCalcOnLoad")
 
-    def rows(self, path: str) -> Rows:
-        rows: Rows = []
-        merged: list[Merged] = []
-        formulas: list[tuple[list[str], int]] = []
-        number = width = 0
-        for element in elements(self._archive, path):
+    def fill(self, sheet: Worksheet, path: str) -> None:
+        formulas: list[tuple[list[str], int]] = []  # a row, and a position in it
+        number = 0
+        for element in self._archive.elements(path):
             if element.tag.endswith("}row"):
                 number = int(element.get("r", number + 1))
-                if row := self._row(element, formulas):
-                    width = max(width, len(row))
-                    check_extent(number, width, MAX_CELLS)
-                    rows += [[]] * (number - len(rows))
-                    rows[number - 1] = row
+                sheet.put(number - 1, self._row(element, formulas))
                 element.clear()
             elif element.tag.endswith("}mergeCell"):
                 left, top, right, bottom = (b or 1 for b in range_boundaries(element.attrib["ref"]))
-                merged.append((range(top - 1, bottom), range(left - 1, right)))
-        if {row[k] for row, k in formulas} == {"0"}:  # as saved by programs that cannot calculate
+                sheet.merge(range(top - 1, bottom), range(left - 1, right))
+        if self._may_be_uncalculated and {row[k] for row, k in formulas} == {"0"}:
             for row, k in formulas:
                 row[k] = cells.UNCALCULATED
-        return rectangle(rows, merged)
 
     def _row(self, element: Element, formulas: list[tuple[list[str], int]]) -> list[str]:
         row: list[str] = []
@@ -95,58 +99,79 @@ class _Book:
         return row
 
     def _text(self, cell: Element, parts: dict[str, Element]) -> str:
-        kind, style = cell.get("t", "n"), self._styles.get(cell.get("s", "0")) or _Style()
-        value = parts["v"].text if "v" in parts else None
+        kind = cell.get("t", "n")
+        style = self._styles.get(cell.get("s", "0")) or _Style()
+        value = (parts["v"].text or "") if "v" in parts else ""
         if "is" in parts:
-            return cells.text_cell(_joined_text(parts["is"]), style.depth)
-        if not value:
-            return cells.UNCALCULATED if "f" in parts and kind != "str" else ""
+            return cells.text_cell(_joined_text(parts["is"]), style.indent)
+        if kind in ("str", "inlineStr") and "v" in parts:
+            return cells.text_cell(_unescaped(value), style.indent)
+        if not (value := value.strip()):
+            return cells.UNCALCULATED if "f" in parts else ""
         if kind == "n":
-            return self._number(float(value), style)
-        if kind in ("s", "str"):
-            return cells.text_cell(self._strings[int(value)] if kind == "s" else value, style.depth)
+            return formatted_cell(float(value), style.number_format, self._epoch)
+        if kind == "s":
+            return cells.text_cell(self._strings[int(value)], style.indent)
         if kind == "d":
-            return cells.date_cell(value)
-        return str(value == "1") if kind == "b" else cells.Unreadable(f"the error {value}")
+            return _iso_cell(value, style.number_format)
+        return str(value in _TRUE) if kind == "b" else cells.Unreadable(f"the error {value}")
 
-    def _number(self, value: float, style: _Style) -> str:
-        if not style.is_date:
-            return cells.number_cell(value, style.label)
-        if style.is_period or 0 <= value < 1:
-            return cells.clock_cell(value * 86_400)
-        return cells.date_cell(self._epoch + datetime.timedelta(min(max(value, 0), _LAST_DAY)))
+    def _is_set(self, setting: str) -> bool:
+        return any(element.get(setting) in _TRUE for element in self.root)
 
-    def _tree(self, path: str) -> Element:
-        *_, root = elements(self._archive, path)
-        return root
+    def _part(self, kind: str) -> Element:
+        """Return the part of this kind, or an empty one."""
+        paths = (part.path for part in self.parts.values() if part.kind == kind)
+        path = next(filter(self._archive.__contains__, paths), None)
+        return self._archive.root(path) if path else Element(kind)
 
-    def _parts_of(self, path: str) -> dict[str, tuple[str, str]]:
-        """The kind and the path of each file that this one refers to, by the reference's ID."""
+    def _parts_of(self, path: str) -> dict[str, _Part]:
+        """Return the parts that this one refers to, by the reference's ID."""
         folder, name = posixpath.split(path)
         return {
-            part.attrib["Id"]: (
-                posixpath.basename(part.attrib["Type"]),
-                posixpath.normpath(posixpath.join("/", folder, part.attrib["Target"]))[1:],
+            link.attrib["Id"]: _Part(
+                kind=posixpath.basename(link.attrib["Type"]),
+                path=posixpath.normpath(posixpath.join("/", folder, link.attrib["Target"])),
             )
-            for part in self._tree(posixpath.join(folder, "_rels", f"{name}.rels"))
+            for link in self._archive.root(posixpath.join(folder, "_rels", f"{name}.rels"))
         }
 
 
+def _iso_cell(text: str, number_format: str) -> str:
+    """Read a date, a time of day or a duration, as Strict Open XML writes them."""
+    if (seconds := cells.period_seconds(text)) is not None:
+        return cells.clock_cell(seconds)
+    if re.match(r"T?\d\d:", text):
+        text = f"{EPOCH_1900.date()}T{text.removeprefix('T')}"
+    moment = datetime.datetime.fromisoformat(text).replace(tzinfo=None)
+    if moment.year > 1900:
+        return cells.date_cell(moment)
+    seconds = (moment - EPOCH_1900).total_seconds()
+    return cells.clock_cell(seconds if is_elapsed(number_format) else seconds % SECONDS_A_DAY)
+
+
 def _joined_text(element: Element) -> str:
-    """Rich text comes in runs. Phonetic guides are left out."""
+    """Join the runs of rich text. Phonetic guides are left out."""
     runs = (part for child in element if not child.tag.endswith("}rPh") for part in child.iter())
-    text = "".join(run.text or "" for run in runs if run.tag.endswith("}t"))
-    return re.sub("_x005F(?=_)", "", text) if "_x" in text else text
+    return _unescaped("".join(run.text or "" for run in runs if run.tag.endswith("}t")))
+
+
+def _unescaped(text: str) -> str:
+    """Turn each `_xHHHH_` into its character. Two may make one, as in UTF-16."""
+    if "_x" not in text:
+        return text
+    units = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text)
+    return units.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 def _styles(root: Element) -> dict[str, _Style]:
-    custom = root.iterfind("{*}numFmts/{*}numFmt")
-    formats = BUILTIN_FORMATS | {int(f.attrib["numFmtId"]): f.attrib["formatCode"] for f in custom}
+    codes = {
+        int(element.attrib["numFmtId"]): element.get("formatCode", "")
+        for element in root.iterfind("{*}numFmts/{*}numFmt")
+    }
     styles = {}
     for index, style in enumerate(root.iterfind("{*}cellXfs/{*}xf")):
         number = int(style.get("numFmtId", 0))
-        code = formats.get(number, "y" if number in _ASIAN_DATE_FORMATS else "")
-        depth = 2 * sum(int(part.get("indent", 0)) for part in style)
-        is_date, is_period = is_date_format(code), is_timedelta_format(code)
-        styles[str(index)] = _Style(cells.label_of(code), is_date, is_period, depth)
+        indent = _SPACES_AN_INDENT * sum(int(part.get("indent", 0)) for part in style)
+        styles[str(index)] = _Style(codes.get(number) or built_in_code(number), indent)
     return styles

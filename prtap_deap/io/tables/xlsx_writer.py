@@ -8,9 +8,9 @@ import openpyxl
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 
-from prtap_deap.io.tables.books import MAX_CELLS
 from prtap_deap.io.tables.cells import FORMULA
 from prtap_deap.io.tables.grid import letters
+from prtap_deap.io.tables.worksheet import MAX_CELLS
 from prtap_deap.model import InputError
 
 MAX_CELL_LENGTH = 32_767  # Excel's
