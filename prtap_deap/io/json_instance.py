@@ -9,13 +9,15 @@ from prtap_deap.io.version import check_version
 from prtap_deap.model import InputError, Instance
 from prtap_deap.model.distributions import Named
 from prtap_deap.model.errors import quoted, raise_if, unknown
-from prtap_deap.model.project import UNITS, Note, Project
+from prtap_deap.model.outline import outline_of
+from prtap_deap.model.project import UNITS, Note, Project, named_links, row_names
 from prtap_deap.model.staffing import usual_tasks_per_worker
 from prtap_deap.model.validation import checked_project
 from prtap_deap.results.formats import INSTANCE_FORMAT
 
 _REQUIRED = ("tasks", "workers", "precedence", "mean_times")
-_OPTIONAL = ("distribution", "cv", "peak", "unstaffed", "unit")
+_SINCE_VERSION_3 = ("summaries",)
+_OPTIONAL = ("distribution", "cv", "peak", "unstaffed", "unit", *_SINCE_VERSION_3)
 _KEYS = ("format_version", "name", "tasks_per_worker", *_REQUIRED, *_OPTIONAL)
 
 
@@ -26,7 +28,7 @@ def project_from_json(data: Any, name: str, notes: list[Note]) -> Project:
     check_version(data.get("format_version", 1), INSTANCE_FORMAT)
     if "assignment" in data and "mean_times" not in data:
         raise InputError("this is a plan, not an instance")
-    extra = [key for key, value in data.items() if key not in _KEYS or _is_remark(key, value)]
+    extra = [key for key in data if key not in _KEYS or _is_remark(key, data)]
     problems = [unknown("key", key, _KEYS) for key in extra if _is_typo(key)]
     if faults := _type_faults(data):
         raise InputError(*problems, *faults)
@@ -50,6 +52,8 @@ def project_from_json(data: Any, name: str, notes: list[Note]) -> Project:
 
 
 def instance_to_json(instance: Instance) -> dict[str, Any]:
+    project = instance.project
+    summaries = stored_summaries(project)
     times = instance.mean_times.astype(object)
     times[np.isinf(instance.mean_times)] = None
     return {
@@ -57,7 +61,8 @@ def instance_to_json(instance: Instance) -> dict[str, Any]:
         "name": instance.name,
         "tasks": instance.tasks,
         "workers": instance.workers,
-        "precedence": instance.precedence,
+        "precedence": named_links(project, outline_of(project).compact_links),
+        **({"summaries": summaries} if summaries else {}),
         **stored_spread(instance),
         **({"unstaffed": instance.unstaffed} if instance.unstaffed else {}),
         "mean_times": times.tolist(),
@@ -71,7 +76,16 @@ def stored_format(instance: Instance) -> dict[str, Any]:
         facts["tasks_per_worker"] = instance.tasks_per_worker
     has_lags = any(link.lag for link in instance.project.links)
     is_new = facts or has_lags or instance.unstaffed or "peak" in stored_spread(instance)
-    return {"format_version": 2 if is_new else 1, **facts}
+    version = 3 if stored_summaries(instance.project) else 2 if is_new else 1
+    return {"format_version": version, **facts}
+
+
+def stored_summaries(project: Project) -> dict[str, list[str]]:
+    """Return each summary's members, unless the file can list the pairs of tasks instead."""
+    if not outline_of(project).needs_events:
+        return {}
+    names = row_names(project)
+    return {name: [names[row] for row in members] for name, members in project.summaries}
 
 
 def stored_spread(instance: Instance) -> dict[str, Any]:
@@ -89,14 +103,17 @@ def is_json_name(value: object) -> bool:
     return type(value) in (str, int)
 
 
-def _is_remark(key: str, value: object) -> bool:
-    """In version 1, `unit` is no key of ours, so a file may hold any text there."""
-    return key == "unit" and not (isinstance(value, str) and value in UNITS)
+def _is_remark(key: str, data: dict[str, Any]) -> bool:
+    """Return whether a file that is older than one of our keys uses it for something else."""
+    value = data[key]
+    if key == "unit":
+        return not (isinstance(value, str) and value in UNITS)
+    return key in _SINCE_VERSION_3 and not isinstance(value, dict)
 
 
 def _is_typo(key: str) -> bool:
     """Short keys such as `units` or `speak` are too easily close by chance."""
-    long_keys = [known for known in _KEYS if known not in ("unit", "peak")]
+    long_keys = [known for known in _KEYS if known not in ("unit", "peak", *_SINCE_VERSION_3)]
     return bool(get_close_matches(key[:50].strip().lower(), long_keys, cutoff=0.7))
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from prtap_deap.model import Instance
+from prtap_deap.model.outline import outline_of
 
 
 class ColumnRead(NamedTuple):
@@ -28,7 +29,7 @@ class Reading:
 
     def to_dict(self) -> dict[str, Any]:
         instance = self.instance
-        links = instance.project.links
+        links = outline_of(instance.project).compact_links
         length, path = instance.network.graph.critical_path(instance.network.least_times)
         return {
             "name": instance.name,

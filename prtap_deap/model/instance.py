@@ -14,14 +14,18 @@ from prtap_deap.model.assignment import Assignment, NamedPlan, Names
 from prtap_deap.model.distributions import Distribution
 from prtap_deap.model.errors import counted, printable
 from prtap_deap.model.network import Network, as_project, compile_project
+from prtap_deap.model.outline import outline_of
 from prtap_deap.model.plans import Encoding, Permutation, check_policy, encoding_class
 from prtap_deap.model.project import (
     ASSUMED_SPREAD,
+    MAX_LINKS,
     REMARK,
     UNITS,
+    NamedLink,
     Note,
     Project,
     checked_unit,
+    named_links,
     without_note,
 )
 from prtap_deap.model.staffing import checked_tasks_per_worker, worker_names
@@ -50,6 +54,8 @@ class Instance:
             the table may be empty.
         peak: Where the likeliest time of a "pert" task lies in its range, from 0 to 1.
         unit: That of all times: "s", "min", "h", "d", "w" or "mo".
+        summaries: The tasks or summaries directly below each summary, by name. A link to or from
+            a summary binds all that it contains.
 
     Raises:
         InputError: With every fault that was found.
@@ -71,6 +77,7 @@ class Instance:
         unstaffed: Mapping[str, float] | None = None,
         peak: Any = None,
         unit: str | None = None,
+        summaries: Mapping[str, Iterable[object]] | None = None,
     ) -> None:
         project = checked_project(
             mean_times,
@@ -86,6 +93,7 @@ class Instance:
             unstaffed=unstaffed,
             peak=peak,
             unit=unit,
+            summaries=summaries,
         )
         self.project = _with_staffing_checked(project)
 
@@ -118,12 +126,9 @@ class Instance:
         return self.network.mean_times[: len(self.workers), : len(self.tasks)]
 
     @property
-    def precedence(self) -> list[tuple[str, str] | tuple[str, str, float]]:
-        names = self.tasks
-        return [
-            (names[first], names[then], lag) if lag else (names[first], names[then])
-            for first, then, lag in self.project.links
-        ]
+    def precedence(self) -> list[NamedLink]:
+        """The links between tasks. That of a summary is there once for each pair that it binds."""
+        return named_links(self.project, outline_of(self.project).task_links())
 
     @property
     def unstaffed(self) -> dict[str, float]:
@@ -175,7 +180,8 @@ class Instance:
         """Return a copy whose times vary in another way. Tasks that stay "pert" keep peaks."""
         peak = self.distribution.to_dict().get("peak")
         spread = checked_distribution(distribution, cv, peak, self.tasks)
-        return Instance.of(replace(without_note(self.project, ASSUMED_SPREAD), distribution=spread))
+        project = without_note(self.project, ASSUMED_SPREAD)
+        return Instance.of(replace(project, distribution=spread, has_default_spread=False))
 
     def with_tasks_per_worker(self, tasks_per_worker: str | None) -> "Instance":
         """Return a copy with "one" or "many", or this instance if that changes nothing."""
@@ -205,12 +211,16 @@ class Instance:
 
     def fingerprint(self) -> str:
         """Return a digest of all the data that can change a result."""
-        links = self.project.links
+        outline = outline_of(self.project)
+        has_few_pairs = outline.pair_count <= MAX_LINKS
+        links = outline.task_links() if has_few_pairs else self.project.links
         edges = [(link.first, link.then) for link in links]
         described: list[object] = [self.tasks, self.workers, edges, self.distribution.to_dict()]
         lags = [((first, then), lag) for first, then, lag in links if lag]
         if lags or self.unstaffed:
             described += [lags, self.unstaffed]
+        if not has_few_pairs:
+            described.append([summary.members for summary in self.project.summaries])
         digest = hashlib.sha256(json.dumps(described).encode())
         digest.update(self.mean_times.astype("<f8").tobytes())
         digest.update(self.distribution.data)
@@ -219,7 +229,8 @@ class Instance:
 
     def describe(self, with_people: bool = True) -> str:
         """Return the instance's size and spread in one line."""
-        facts = [counted(len(self.tasks), "task"), counted(len(self.project.links), "link")]
+        links = outline_of(self.project).compact_links
+        facts = [counted(len(self.tasks), "task"), counted(len(links), "link")]
         if with_people and self.workers:
             pairs = len(self.workers) * (len(self.tasks) - len(self.unstaffed))
             impossible = pairs - int(np.isfinite(self.mean_times).sum())
@@ -260,7 +271,8 @@ class View(Instance):
         """Return whether both have the same data and the same kind of plan."""
         ours, theirs = self.source, other.source
         is_same_data = ours is theirs or ours.fingerprint() == theirs.fingerprint()
-        return is_same_data and self.policy == other.policy
+        is_same_size = self.network.task_count == other.network.task_count
+        return is_same_data and is_same_size and self.policy == other.policy
 
     def with_distribution(self, distribution: Any = None, cv: Any = None) -> "View":
         return self.source.with_distribution(distribution, cv).view(self.policy)

@@ -1,7 +1,7 @@
 """The compiled form of a project, which is all that solvers see.
 
-This is the one module that knows what lags mean. Each becomes a task that needs nobody and does
-not vary, so every edge of the graph is a plain finish-to-start link.
+This is the one module that knows what links mean. Each lag, and each event of a summary, becomes a
+task that needs nobody and does not vary. So every edge is a plain finish-to-start link.
 """
 
 from dataclasses import dataclass, replace
@@ -12,7 +12,8 @@ import numpy as np
 from prtap_deap.model.arrays import Flags, Floats, Ints
 from prtap_deap.model.distributions import Distribution, WithConstants
 from prtap_deap.model.graph import Graph
-from prtap_deap.model.project import Link, Project, Resource, Task, distinct_lags
+from prtap_deap.model.outline import outline_of
+from prtap_deap.model.project import Link, Project, Resource, Task, distinct_lags, row_names
 from prtap_deap.model.staffing import least_times, needs_worker, times_by_person, worker_names
 
 
@@ -82,14 +83,15 @@ class Network:
 
 def compile_project(project: Project) -> Network:
     """Return the network of a project whose `tasks_per_worker` is settled."""
-    lags = [lag for _, lag in distinct_lags(project.links)]
+    outline = outline_of(project)
+    constants = [0.0] * len(outline.events) + [lag for _, lag in distinct_lags(outline.node_links)]
     times = times_by_person(project)
-    least = np.append(least_times(project), lags)
-    is_staffed = np.append(needs_worker(project), np.zeros(len(lags), dtype=bool))
+    least = np.append(least_times(project), constants)
+    is_staffed = np.append(needs_worker(project), np.zeros(len(constants), dtype=bool))
     distribution = project.distribution
-    if lags:
-        times = np.pad(times, ((0, 0), (0, len(lags))), constant_values=np.inf)
-        distribution = WithConstants(distribution, len(lags))
+    if constants:
+        times = np.pad(times, ((0, 0), (0, len(constants))), constant_values=np.inf)
+        distribution = WithConstants(distribution, len(constants))
     one_task_each = project.tasks_per_worker == "one"
     if one_task_each and not is_staffed.all():
         times = np.vstack([times, _dummy_workers(least, is_staffed)])
@@ -98,14 +100,15 @@ def compile_project(project: Project) -> Network:
         times = np.full((1, len(least)), np.inf)
     times = np.asfortranarray(times)  # the solvers read it task by task
     times.flags.writeable = False
-    graph = _graph(len(project.tasks), project.links)
+    graph = _graph(len(project.tasks) + len(outline.events), outline.node_links)
     return Network(graph, times, least, is_staffed, distribution, one_task_each)
 
 
 def task_names(project: Project) -> list[str]:
     """Return a name for each task of the project's network."""
-    names = [task.name for task in project.tasks]
-    lags = distinct_lags(project.links)
+    outline = outline_of(project)
+    names = outline.node_names(row_names(project))
+    lags = distinct_lags(outline.node_links)
     return names + [f"wait of {lag:g} after {names[first]}" for first, lag in lags]
 
 
@@ -124,6 +127,7 @@ def as_project(network: Network, source: Project) -> Project:
         tasks=tuple(map(Task, names, durations)),
         workers=tuple(map(Resource, workers)),
         links=tuple(Link(first, then) for first, then in network.graph.edges),
+        summaries=(),
         times=network.mean_times,
         distribution=network.distribution,
     )

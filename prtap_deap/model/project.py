@@ -1,7 +1,8 @@
 """A project as its user describes it: frozen records, with nothing derived."""
 
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from prtap_deap.model.arrays import Floats
 from prtap_deap.model.distributions import Distribution
@@ -11,6 +12,7 @@ MAX_TASKS = 20_000
 MAX_WORKERS = 5_000
 MAX_PAIRS = 25_000_000  # of a worker and a task
 MAX_LINKS = 200_000
+MAX_LEVELS = 100  # of summaries
 MAX_TIME = 1e15
 
 
@@ -46,12 +48,22 @@ class Resource:
     count: int = 1
 
 
+class Summary(NamedTuple):
+    """A heading over some tasks or other summaries. Summaries are numbered after the tasks."""
+
+    name: str
+    members: tuple[int, ...]
+
+
 class Link(NamedTuple):
-    """The task numbered `then` may start `lag` after the task numbered `first` finishes."""
+    """The task or summary numbered `then` may start `lag` after that numbered `first` finishes."""
 
     first: int
     then: int
     lag: float = 0.0
+
+
+NamedLink = tuple[str, str] | tuple[str, str, float]
 
 
 class Note(NamedTuple):
@@ -71,11 +83,13 @@ class Project:
     """What every reader returns.
 
     Attributes:
-        links: In ascending order, at most one for each pair of tasks.
+        links: In ascending order, at most one for each pair.
         times: The mean times, with a row for each of the `workers` and a column for each task.
             Infinity marks a task that the worker cannot do.
         tasks_per_worker: "one", "many", or None if the user has not said.
         unit: A key of `UNITS`, if the times have one.
+        has_default_spread: Whether times are exponential only because nothing else was given.
+        read_options: The arguments of `read` that gave this project, as plain values.
     """
 
     name: str
@@ -87,6 +101,9 @@ class Project:
     tasks_per_worker: str | None = None
     unit: str | None = None
     notes: tuple[Note, ...] = ()
+    summaries: tuple[Summary, ...] = ()
+    has_default_spread: bool = False
+    read_options: Mapping[str, Any] = field(default_factory=dict)
 
 
 def without_note(project: Project, code: str) -> Project:
@@ -103,6 +120,20 @@ def in_unit(project: Project, unit: str) -> Project:
     links = (link._replace(lag=link.lag * factor) for link in project.links)
     times = project.times * factor
     return replace(project, tasks=tuple(tasks), links=tuple(links), times=times, unit=unit)
+
+
+def row_names(project: Project) -> list[str]:
+    """Return the names of the tasks, and then those of the summaries."""
+    return [task.name for task in project.tasks] + [each.name for each in project.summaries]
+
+
+def named_links(project: Project, links: tuple[Link, ...]) -> list[NamedLink]:
+    """Return links by names, with a lag only where there is one."""
+    names = row_names(project)
+    return [
+        (names[first], names[then], lag) if lag else (names[first], names[then])
+        for first, then, lag in links
+    ]
 
 
 def distinct_lags(links: tuple[Link, ...]) -> list[tuple[int, float]]:

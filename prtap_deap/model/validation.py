@@ -27,13 +27,15 @@ from prtap_deap.model.errors import (
     repeated_names,
     unknown,
 )
-from prtap_deap.model.graph import check_acyclic
+from prtap_deap.model.outline import Outline, level_of, without_repeats
 from prtap_deap.model.project import (
+    MAX_LEVELS,
     MAX_TIME,
     Link,
     Note,
     Project,
     Resource,
+    Summary,
     Task,
     check_size,
     checked_unit,
@@ -60,6 +62,7 @@ def checked_project(
     unstaffed: Mapping[str, float] | None = None,
     peak: Any = None,
     unit: str | None = None,
+    summaries: Mapping[str, Iterable[object]] | None = None,
 ) -> Project:
     """Return the project that these arguments describe. `Instance` documents them."""
     problems: list[str] = []
@@ -78,13 +81,16 @@ def checked_project(
     times = _times(rows, task_names, worker_names, problems)
     durations = _durations(unstaffed, task_names, times, problems)
     trades = _trades(headcount, worker_names, problems)
-    links = _links(named_links, linked, task_names, problems)
+    checked_summaries = _summaries(summaries or {}, task_names, problems)
+    row_names = (*task_names, *(summary.name for summary in checked_summaries))
+    links = _links(named_links, linked, row_names, problems)
+    outline = Outline(len(task_names), checked_summaries, links)
     people = sum(trade.count for trade in trades)
-    check_size(len(task_names), people, lags=len(distinct_lags(links)))
+    check_size(len(task_names), people, lags=len(distinct_lags(outline.node_links)))
     if not problems:
         problems += repeated_names("worker", (each for trade in trades for each in names_of(trade)))
     try:
-        check_acyclic(task_names, ((link.first, link.then) for link in links))
+        outline.check_acyclic(row_names)
         spread = checked_distribution(distribution, cv, peak, task_names)
     except InputError as error:
         problems += error.problems
@@ -99,6 +105,8 @@ def checked_project(
         tasks_per_worker=tasks_per_worker,
         unit=unit,
         notes=tuple(notes),
+        summaries=checked_summaries,
+        has_default_spread=distribution is None and cv is None,
     )
 
 
@@ -268,15 +276,47 @@ def _named_links(precedence: Any, problems: list[str]) -> tuple[list[_NamedLink]
 def _links(
     named: list[_NamedLink], mentioned: list[str], tasks: Sequence[str], problems: list[str]
 ) -> tuple[Link, ...]:
-    """Number the links. Of a repeated link, the longest lag counts."""
+    """Number the links."""
     column = {task: j for j, task in enumerate(tasks)}
     strangers = [name for name in dict.fromkeys(mentioned) if name not in column]
     for count, name in enumerate(strangers):
         problems.append(f"precedence: {unknown('task', name, tasks if count < MOST_SHOWN else ())}")
-    links = sorted(
-        Link(column[a], column[b], lag) for a, b, lag in named if a in column and b in column
+    return without_repeats(
+        [Link(column[a], column[b], lag) for a, b, lag in named if a in column and b in column]
     )
-    return tuple({(link.first, link.then): link for link in links}.values())
+
+
+def _summaries(
+    given: Mapping[str, Iterable[object]], tasks: Sequence[str], problems: list[str]
+) -> tuple[Summary, ...]:
+    """Number the summaries' members. Each has one summary at most, and none lies below itself."""
+    check_size(tasks=len(given))
+    names = [str(name) for name in given]
+    row_of = {name: row for row, name in enumerate((*tasks, *names))}
+    faults = [f"the summary {name!r} has a task's name" for name in sorted({*names} & {*tasks})]
+    parents: dict[int, int] = {}
+    summaries = []
+    for name, listed in zip(names, given.values(), strict=True):
+        members = list(map(str, listed)) if isinstance(listed, list | tuple) else []
+        if not members:
+            faults.append(f"the summary {name!r} needs a list of the tasks below it")
+        for member in members:
+            if member not in row_of:
+                known = row_of if len(faults) < MOST_SHOWN else ()
+                faults.append(f"summary {name!r}: {unknown('task', member, known)}")
+            elif row_of[member] in parents:
+                faults.append(f"{member!r} is listed below a summary more than once")
+            else:
+                parents[row_of[member]] = row_of[name]
+        summaries.append(Summary(name, tuple(row_of.get(member, 0) for member in members)))
+    faults += [
+        f"the summary {name!r} lies below itself, or more than {MAX_LEVELS} levels deep"
+        for name in names
+        if level_of(row_of[name], parents) > MAX_LEVELS
+    ]
+    if faults:
+        raise InputError(*problems, *faults)
+    return tuple(summaries)
 
 
 def _with_parameters_by_task(frozen: Any, tasks: Sequence[str]) -> Any:

@@ -10,6 +10,7 @@ from matplotlib.patches import BoxStyle
 from matplotlib.path import Path
 
 from prtap_deap.model import Instance
+from prtap_deap.model.outline import outline_of
 from prtap_deap.report import style, wording
 from prtap_deap.report.criticality import Shading, most_critical
 from prtap_deap.report.labels import ScaledLabel, shortened, width_of
@@ -126,11 +127,12 @@ def _column_width(tasks: list[TaskOutcome]) -> float:
 
 
 def _predecessors_of(instance: Instance) -> dict[int, list[int]]:
-    """Return each task's direct predecessors, numbered as in `instance.tasks`."""
-    numbers = {name: task for task, name in enumerate(instance.tasks)}
-    predecessors: dict[int, list[int]] = {task: [] for task in numbers.values()}
-    for link in instance.precedence:
-        predecessors[numbers[link[1]]].append(numbers[link[0]])
+    """Return the direct predecessors of each task, and of each event of a summary."""
+    outline = outline_of(instance.project)
+    nodes = range(len(instance.tasks) + len(outline.events))
+    predecessors: dict[int, list[int]] = {node: [] for node in nodes}
+    for link in outline.node_links:
+        predecessors[link.then].append(link.first)
     return predecessors
 
 

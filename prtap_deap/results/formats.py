@@ -4,7 +4,7 @@ from typing import Any
 
 from prtap_deap.model import Instance
 
-INSTANCE_FORMAT = 2  # written only if version 1 cannot hold the instance
+INSTANCE_FORMAT = 3  # a file gets the oldest version that can hold its instance
 RESULT_FORMAT = 2
 RECORDS_FORMAT = 1
 SIZING_FORMAT = 1

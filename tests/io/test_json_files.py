@@ -31,7 +31,7 @@ def test_optional_keys(save):
 
 
 REFUSED = [
-    (changed(format_version=3), "format_version 3 is newer"),
+    (changed(format_version=9), "format_version 9 is newer"),
     (changed(format_version="1"), "format_version must be a whole number"),
     (TEXT.replace("precedence", "precedance"), "did you mean 'precedence'?"),
     (TEXT.replace("precedence", "edges"), "the key 'precedence' is missing"),
@@ -72,10 +72,10 @@ def test_bundled_examples():
     assert "invented" in read("bike-assembly").notes[0]
 
 
-def test_an_unknown_source(refusal):
+def test_an_unknown_source(save, refusal):
     assert "did you mean 'paper-20-small'?" in refusal("paper-20-smal")
     assert "cannot read missing.csv" in refusal("missing.csv")
-    assert "must end in" in refusal("plant.pdf")
+    assert "must end in" in refusal(save("%PDF", "plant.pdf"))
 
 
 def test_a_file_wins_over_an_example(save, tmp_path, monkeypatch):

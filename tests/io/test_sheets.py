@@ -228,7 +228,7 @@ REFUSED = [
     (CLEAN.replace("Ana,Bo", "Ana (min),Bo (h)"), "has no unit"),
     (with_column("cv", 30, 1, 1), "row 2, column G ('cv'): the CV of gamma times"),
     (with_column("distribution", "gama", "", ""), "did you mean 'gamma'?"),
-    (with_column("format_version=3", "", "", ""), "format_version 3 is newer"),
+    (with_column("format_version=9", "", "", ""), "format_version 9 is newer"),
     ("task,after,Pos,A x5\n" + "".join(f"T{n},,{n},9\n" for n in range(1, 6)), "row numbers"),
     ("task,after,Ana\n", "nothing below the header"),
     ("\n \n", "the file is empty"),

@@ -2,27 +2,30 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
 
 from prtap_deap.io.reading import ColumnRead, Reading, RowSkipped
 from prtap_deap.io.sheets.content import Kind
-from prtap_deap.io.sheets.layout import Layout, Role
+from prtap_deap.io.sheets.layout import Layout, Role, Routing
 from prtap_deap.io.sheets.links import read_links
 from prtap_deap.io.sheets.listings import Listing
-from prtap_deap.io.sheets.names import loose, name_faults
+from prtap_deap.io.sheets.names import loose, name_faults, name_of
+from prtap_deap.io.sheets.outline import ancestors
 from prtap_deap.io.sheets.pairs import half_links
 from prtap_deap.io.sheets.ragged import ragged_rows
 from prtap_deap.io.sheets.rows import is_merged_title, label_of, owners_of, sort_rows
 from prtap_deap.io.sheets.spread import mean_durations, read_spread
-from prtap_deap.io.sheets.staff import by_duration, by_worker
+from prtap_deap.io.sheets.staff import by_duration, by_worker, check_head_counts
 from prtap_deap.io.sheets.times import Times
 from prtap_deap.io.sheets.words import meanings
 from prtap_deap.model import InputError
 from prtap_deap.model.errors import located, quoted, raise_if
-from prtap_deap.model.graph import check_acyclic
-from prtap_deap.model.project import Note, Project, check_size
+from prtap_deap.model.outline import Outline
+from prtap_deap.model.project import Link, Note, Project, Summary, check_size
 from prtap_deap.model.validation import checked_project
 
 
@@ -55,6 +58,7 @@ class _Draft:
             raise_if([] if self.tasks else ["no row is a task"])
         self.keys = [*layout.of(Role.NAME), *layout.of(Role.ID)]
         self.names = self._names()
+        self.summary_names = self._summary_names()
 
     def problems(self) -> list[str]:
         problems = name_faults("task", self.keys[0], self.tasks, list(self.names.values()))
@@ -65,17 +69,19 @@ class _Draft:
                 problems += faults
         problems += self.rows.problems
         try:
-            names = [self.names.get(row, "") for row in range(len(self.owners))]
-            check_acyclic(names, (link[:2] for link in self.rows.links))
+            self._check_acyclic()
         except InputError as error:
             problems.append(f"{self.layout.table.grid}: {error}")
         return problems
 
     def project(self) -> Project:
-        layout, tasks, names = self.layout, self.tasks, self.names
+        layout = self.layout
+        tasks = self.tasks
+        names = self.names | self.summary_names
+        check_head_counts(layout, tasks)
         if layout.has_duration:
             means = mean_durations(self.times, self.rows.tasks)
-            staff = by_duration(layout, means, self.rows.tasks, self.owners)
+            staff = by_duration(layout, means, self.rows, self.owners)
         else:
             means = self.times.typical
             staff = by_worker(layout, self.times.table, tasks)
@@ -85,10 +91,13 @@ class _Draft:
         has_one_time = layout.has_duration and len(tasks) == len(self.rows.tasks)
         stated = "many" if has_one_time else layout.table.marker.get("tasks_per_worker")
         with located(layout.table.grid):
-            return checked_project(
+            project = checked_project(
                 staff.table[:, tasks],
                 [(names[first], names[then], lag) for first, then, lag in self.rows.links],
-                tasks=names.values(),
+                tasks=self.names.values(),
+                summaries={
+                    names[row]: [names[k] for k in rows] for row, rows in self._members().items()
+                },
                 workers=staff.headcount,
                 headcount=staff.headcount,
                 unstaffed=nobody,
@@ -98,18 +107,59 @@ class _Draft:
                 notes=[*layout.notes, *self.links.notes, *self.times.notes(), *self._left_out()],
                 **spread,
             )
+        has_spread = layout.has_duration or layout.of(Role.CV, Role.DISTRIBUTION)
+        return replace(project, has_default_spread=not has_spread)
+
+    def _members(self) -> dict[int, list[int]]:
+        """Return the tasks and summary rows directly below each summary row."""
+        members: dict[int, list[int]] = {row: [] for row in self.summary_names}
+        for row, parent in sorted(self.rows.parents.items()):
+            if row in self.names or row in members:
+                members[parent].append(row)
+        return members
+
+    def _check_acyclic(self) -> None:
+        names = self.names | self.summary_names
+        number = {row: k for k, row in enumerate(names)}
+        summaries = tuple(
+            Summary(names[row], tuple(number[k] for k in rows))
+            for row, rows in self._members().items()
+        )
+        links = (Link(number[link.first], number[link.then]) for link in self.rows.links)
+        Outline(len(self.tasks), summaries, tuple(links)).check_acyclic(list(names.values()))
+
+    def _summary_names(self) -> dict[int, str]:
+        """A summary row may share its name with another row, and then gets a number."""
+        parents = self.rows.parents
+        taken = set(self.names.values())
+        names = {}
+        for row in sorted({summary for task in self.tasks for summary in ancestors(task, parents)}):
+            name = name_of(label_of(self.layout, row))
+            while name in taken or not name.strip():
+                name = f"{name} (summary {len(names) + 1})".strip()
+            names[row] = name
+            taken.add(name)
+        return names
 
     def _names(self) -> dict[int, str]:
         """A name that two tasks share gets their IDs added. An ID stands for a missing one."""
         first, *others = (self.layout.key(column) for column in self.keys)
         names = {row: first.names[row] for row in self.tasks}
         uses = Counter(map(loose, names.values()))
+        if self.layout.routing and (len(uses) < len(names) or "" in uses):
+            return self._operation_names(self.layout.routing)
         if others and (len(uses) < len(names) or "" in uses):
             ids = max((key.names for key in others), key=lambda each: len(set(each)))
             for row, name in names.items():
                 if ids[row] and (not name or uses[loose(name)] > 1):
                     names[row] = f"{name} ({ids[row]})" if name else ids[row]
         return names
+
+    def _operation_names(self, routing: Routing) -> dict[int, str]:
+        """Name each task of a routing table by its job and its operation."""
+        jobs = list(accumulate(self.layout.key(routing.job).names, lambda above, job: job or above))
+        steps = self.layout.key(routing.step).names
+        return {row: f"{jobs[row]} ({steps[row]})" for row in self.tasks}
 
     def _is_only_a_label(self, row: int) -> bool:
         """A title or the word "Total" may stand where the links belong."""

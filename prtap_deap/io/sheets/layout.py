@@ -39,6 +39,8 @@ class Role(StrEnum):
     PARENT = auto()
     FROM = auto()  # the events of an arrow diagram
     TO = auto()
+    HEADCOUNT = auto()  # how many people each task needs
+    ACTIVE = auto()  # says which rows are to be left out
     PEAK = auto()
     UNSTAFFED = auto()
 
@@ -46,11 +48,19 @@ class Role(StrEnum):
 THREE_POINTS = (Role.OPTIMISTIC, Role.LIKELY, Role.PESSIMISTIC)
 LINK_ROLES = (Role.PREDECESSORS, Role.SUCCESSORS)
 _REPEATABLE = {*LINK_ROLES, Role.ID, Role.WORKER, Role.SKILL, Role.OUTLINE, Role.TYPE, Role.IGNORE}
+_REPEATABLE |= {Role.HEADCOUNT}
 
 
 class Finding(NamedTuple):
     role: Role
     reason: str
+
+
+class Routing(NamedTuple):
+    """The columns that put the operations of a routing table in order."""
+
+    job: Column
+    step: Column
 
 
 class Layout:
@@ -62,6 +72,8 @@ class Layout:
         self.findings: dict[Column, Finding] = {}
         self.chosen: set[Column] = set()  # by the user
         self.fits: dict[Column, Fit] = {}  # of the columns that hold links
+        self.routing: Routing | None = None
+        self.replaced_people: Column | None = None  # whose names give way to the crew
         self.kinds = {column: kind_of(column) for column in table.columns}
         self._keys: dict[Column, Key] = {}
         self._by_roles: dict[tuple[Role, ...], list[Column]] = {}

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from prtap_deap.io.sheets.arrows import arrows_of, pairs_of
 from prtap_deap.io.sheets.keys import Key, countings, fit
 from prtap_deap.io.sheets.layout import LINK_ROLES, Layout, Role
 from prtap_deap.io.sheets.listings import Link, Links, Listing
 from prtap_deap.io.sheets.names import Finder
+from prtap_deap.io.sheets.rules.routing import routing_links
 from prtap_deap.io.sheets.times import Times
 from prtap_deap.io.sheets.words import meanings, words
 from prtap_deap.io.tables.grid import Column
@@ -17,6 +20,7 @@ def read_links(layout: Layout, times: Times, pairs: Sequence[Listing], owners: l
     """`owners` has the first row of each row's task."""
     links = _by_best_key(layout, times, [*_listings(layout), *pairs], owners)
     links.found += [Link(first, then) for first, then in pairs_of(arrows_of(layout))]
+    links.found += routing_links(layout, owners, np.isfinite(times.typical).tolist())
     return links
 
 

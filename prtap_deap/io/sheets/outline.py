@@ -20,12 +20,12 @@ from prtap_deap.io.tables.grid import Column
 from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Flags, Floats
 from prtap_deap.model.errors import raise_if
-from prtap_deap.model.project import check_size
+from prtap_deap.model.outline import level_of
+from prtap_deap.model.project import MAX_LEVELS
 
-Parents = list[int | None]
+Parents = dict[int, int]  # the summary row directly above each row that has one
 Contents = dict[int, set[int]]  # the rows at any depth below each summary row
 
-_DEEPEST = 50  # levels
 _LONGEST_SECTION = 500  # rows that are searched for a summary's finish date
 
 
@@ -45,35 +45,34 @@ class Hint(NamedTuple):
 
 def find_summaries(
     layout: Layout, times: Floats, links: Sequence[Link], totals: Container[int]
-) -> tuple[Contents, str]:
-    """What each summary row contains, and how we know. `times` is infinite for a row with none."""
+) -> tuple[Parents, str]:
+    """Return which row lies under which, and how we know. A row with no time has infinity."""
     is_timed = np.isfinite(times) & [row not in totals for row in range(len(times))]
     for hint in _hints(layout, is_timed):
-        contents = _contents([None if row in totals else up for row, up in enumerate(hint.parents)])
-        if contents and _is_borne_out(contents, hint.trust, times, links):
-            return contents, hint.reason
-    return _by_dates(layout, times, links), "its dates span the rows below it"
+        parents = {row: up for row, up in hint.parents.items() if row not in totals and row != up}
+        if parents and (
+            hint.trust == Trust.STATED or _is_borne_out(parents, hint.trust, times, links)
+        ):
+            _check_levels(layout, parents)
+            return parents, hint.reason
+    parents = {} if layout.is_exact else _by_dates(layout, times, links)
+    return parents, "its dates span the rows below it"
 
 
-def bound_to_tasks(links: Sequence[Link], contents: Contents, tasks: set[int]) -> list[Link]:
-    """A link to or from a summary binds all that it contains, through its first and last tasks."""
-    plain = [link for link in links if link.first in tasks and link.then in tasks]
-    before, after = defaultdict(set), defaultdict(set)
-    for link in plain:
-        before[link.then].add(link.first)
-        after[link.first].add(link.then)
+def ancestors(row: int, parents: Parents) -> Iterator[int]:
+    """Yield the summary rows above a row, the nearest first."""
+    for _ in range(MAX_LEVELS):
+        if row not in parents:
+            return
+        row = parents[row]
+        yield row
 
-    def ends(row: int, neighbours: dict[int, set[int]]) -> list[int]:
-        inside = tasks.intersection(contents.get(row, [row]))
-        return [task for task in inside if row == task or inside.isdisjoint(neighbours[task])]
 
-    for first, then, lag in links:
-        is_inward = then in contents.get(first, ()) or first in contents.get(then, ())
-        if (first in contents or then in contents) and not is_inward:
-            lasts, firsts = ends(first, after), ends(then, before)
-            check_size(links=len(plain) + len(lasts) * len(firsts))
-            plain += [Link(a, b, lag) for a in lasts for b in firsts]
-    return plain
+def _check_levels(layout: Layout, parents: Parents) -> None:
+    for row in parents:
+        if level_of(row, parents) > MAX_LEVELS:
+            cause = f"this row lies below itself, or more than {MAX_LEVELS} levels deep"
+            raise InputError(layout.of(Role.NAME, Role.ID)[0].fault(row, cause))
 
 
 def _hints(layout: Layout, is_timed: Flags) -> Iterator[Hint]:
@@ -92,6 +91,8 @@ def _hints(layout: Layout, is_timed: Flags) -> Iterator[Hint]:
             yield Hint(_by_levels(levels), f"by its level in {column.title!r}", trust)
     for column in layout.of(Role.PARENT):
         yield Hint(_by_parents(column, keys), f"{column.title!r} names it", Trust.STATED)
+    if layout.is_exact:
+        return
     for column in keys:
         yield Hint(_by_codes(column), f"by the codes in {column.title!r}", Trust.LIKELY)
     for column in [*keys, *layout.of(Role.IGNORE)[:3]]:
@@ -110,13 +111,14 @@ def _level(cell: str) -> int | None:
 
 
 def _by_levels(levels: Sequence[int | None]) -> Parents:
-    parents: Parents = []
+    parents: Parents = {}
     open_rows: list[tuple[int, int]] = []
     for row, level in enumerate(levels):
         while level is not None and open_rows and open_rows[-1][1] >= level:
             open_rows.pop()
-        parents.append(open_rows[-1][0] if open_rows and level is not None else None)
         if level is not None:
+            if open_rows:
+                parents[row] = open_rows[-1][0]
             open_rows.append((row, level))
     return parents
 
@@ -139,18 +141,26 @@ def _by_codes(column: Column) -> Parents:
         rows[code] = None if code in rows else row  # tasks that share a code only belong to it
     is_nested = any("." in code for code in codes)
     rows[""] = 0 if is_nested and codes[0] == "0" and "wbs" in meanings(column.heading) else None
-    parents: Parents = []
+    parents: Parents = {}
     for row, code in enumerate(codes):
-        parts = code.split(".")[:_DEEPEST]
+        parts = code.split(".")[: MAX_LEVELS + 2]
         above = (rows.get(".".join(parts[:k])) for k in reversed(range(len(parts))))
         earlier = (parent for parent in above if parent is not None and parent < row)
-        parents.append(next(earlier, None))
+        if (parent := next(earlier, None)) is not None:
+            parents[row] = parent
     return parents
 
 
 def _by_parents(column: Column, keys: Sequence[Column]) -> Parents:
-    rows = {loose(cell): row for key in keys for row, cell in enumerate(key.cells) if cell}
-    return [rows.get(loose(cell)) for cell in column.cells]
+    rows = {
+        spelling: row
+        for spell in (loose, str)  # the exact spelling goes first
+        for key in keys
+        for row, cell in enumerate(key.cells)
+        if (spelling := spell(cell))
+    }
+    found = (rows.get(cell, rows.get(loose(cell))) for cell in column.cells)
+    return {row: parent for row, parent in enumerate(found) if parent is not None}
 
 
 def _is_indented(depths: Sequence[int | None], is_styled: bool) -> bool:
@@ -163,19 +173,15 @@ def _is_indented(depths: Sequence[int | None], is_styled: bool) -> bool:
 
 def _contents(parents: Parents) -> Contents:
     contents: Contents = defaultdict(set)
-    for row, parent in enumerate(parents):
-        for _ in range(_DEEPEST):
-            if parent is None or parent == row:
-                break
-            contents[parent].add(row)
-            parent = parents[parent]
+    for row in parents:
+        for summary in ancestors(row, parents):
+            contents[summary].add(row)
     return dict(contents)
 
 
-def _is_borne_out(contents: Contents, trust: Trust, times: Floats, links: Sequence[Link]) -> bool:
+def _is_borne_out(parents: Parents, trust: Trust, times: Floats, links: Sequence[Link]) -> bool:
     """A summary lasts as long as anything in it, and nothing in it waits for it."""
-    if trust == Trust.STATED:
-        return True
+    contents = _contents(parents)
     own = np.where(np.isfinite(times), times, 0)
     followers = defaultdict(set)
     for link in links:
@@ -191,7 +197,7 @@ def _is_borne_out(contents: Contents, trust: Trust, times: Floats, links: Sequen
     return fitting > len(contents) / 2 if trust == Trust.LIKELY else fitting == len(contents)
 
 
-def _by_dates(layout: Layout, times: Floats, links: Sequence[Link]) -> Contents:
+def _by_dates(layout: Layout, times: Floats, links: Sequence[Link]) -> Parents:
     """Exports that lost their outline: a row without links that spans the next rows exactly."""
     dates = [c.cells for c in layout.of(Role.IGNORE) if layout.kinds[c] == Kind.DATE]
     if len(dates) < 2:
@@ -213,4 +219,4 @@ def _by_dates(layout: Layout, times: Floats, links: Sequence[Link]) -> Contents:
             " it if so, or else link it, or add a column 'Outline level'"
         )
         raise InputError(layout.of(Role.NAME, Role.ID)[0].fault(min(contents), cause))
-    return contents
+    return {row: summary for summary, rows in contents.items() for row in rows}

@@ -1,6 +1,8 @@
 """Which rows are tasks."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -11,16 +13,19 @@ from prtap_deap.io.sheets.header import FIRST_HEADINGS
 from prtap_deap.io.sheets.layout import Layout, Role
 from prtap_deap.io.sheets.listings import Link
 from prtap_deap.io.sheets.names import is_quoted, loose
-from prtap_deap.io.sheets.outline import Contents, bound_to_tasks, find_summaries
+from prtap_deap.io.sheets.outline import Parents, ancestors, find_summaries
+from prtap_deap.io.sheets.rules.details import inactive_rows
 from prtap_deap.io.sheets.times import Times
 from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Floats
+from prtap_deap.model.project import check_size
 
 
 class Rows(NamedTuple):
     tasks: list[int]
     skipped: dict[int, str]  # each with its reason
-    links: list[Link]  # between tasks only
+    parents: Parents  # of the tasks, and of the summary rows that hold any
+    links: list[Link]  # between those
     problems: list[str]
 
 
@@ -51,13 +56,13 @@ def is_merged_title(layout: Layout, row: int) -> bool:
 
 def sort_rows(layout: Layout, times: Times, links: Sequence[Link]) -> Rows:
     linked = {row for link in links for row in link[:2]}
-    skipped, contents = dict(_totals(layout, linked)), Contents()
-    if not layout.is_exact:
-        contents, how = find_summaries(layout, times.typical, links, skipped)
-        skipped |= dict.fromkeys(contents, f"a summary: {how}")
+    skipped = dict(_totals(layout, linked))
+    parents, how = find_summaries(layout, times.typical, links, skipped)
+    skipped |= dict.fromkeys(parents.values(), f"a summary: {how}")
+    skipped |= dict(_inactive(layout, parents))
     rest = [row for row in range(len(layout.table)) if row not in skipped]
     timed = [row for row in rest if _has_time(layout, times, row)]
-    problems = list(_links_to_own_summary(layout, times, links, contents))
+    problems = list(_links_to_own_summary(layout, times, links, parents))
     for row in sorted(set(rest) - set(timed)):
         try:
             if reason := _why_timeless(layout, row, row in linked, timed[-1] if timed else 0):
@@ -72,8 +77,51 @@ def sort_rows(layout: Layout, times: Times, links: Sequence[Link]) -> Rows:
         else:
             skipped[timed[-1]] = "a total: it has no name, and holds the sums"
     tasks = [row for row in rest if row not in skipped]
-    bound = bound_to_tasks(links, contents, set(tasks))
-    return Rows(tasks, dict(sorted(skipped.items())), bound, problems)
+    kept = {*tasks, *(summary for row in tasks for summary in ancestors(row, parents))}
+    outward = [link for link in links if not _is_inward(link, parents)]
+    return Rows(
+        tasks=tasks,
+        skipped=dict(sorted(skipped.items())),
+        parents={row: parent for row, parent in parents.items() if row in kept},
+        links=_bridged(outward, sorted(linked - kept)),
+        problems=problems,
+    )
+
+
+def _inactive(layout: Layout, parents: Parents) -> Iterator[tuple[int, str]]:
+    """Yield the rows that are marked as not to be planned, and all below them."""
+    for column in layout.of(Role.ACTIVE):
+        is_inactive = inactive_rows(column)
+        for row in range(len(is_inactive)):
+            if any(is_inactive[each] for each in (row, *ancestors(row, parents))):
+                yield row, f"inactive, by {column.title!r}"
+
+
+def _is_inward(link: Link, parents: Parents) -> bool:
+    """Return whether a link joins a summary row and something inside it."""
+    above_first = ancestors(link.first, parents)
+    return link.then in above_first or link.first in ancestors(link.then, parents)
+
+
+def _bridged(links: list[Link], dropped: list[int]) -> list[Link]:
+    """Return the links without some rows. What followed one now follows what preceded it."""
+    into: dict[int, list[Link]] = defaultdict(list)
+    out_of: dict[int, list[Link]] = defaultdict(list)
+    gone: set[int] = set()
+    links = list(links)
+    for link in links if dropped else ():
+        into[link.then].append(link)
+        out_of[link.first].append(link)
+    for row in dropped:
+        gone.add(row)
+        before = [link for link in into[row] if link.first not in gone]
+        after = [link for link in out_of[row] if link.then not in gone]
+        check_size(links=len(links) + len(before) * len(after))
+        for a, b in product(before, after):
+            links.append(bridge := Link(a.first, b.then, a.lag + b.lag))
+            into[bridge.then].append(bridge)
+            out_of[bridge.first].append(bridge)
+    return [link for link in links if link.first not in gone and link.then not in gone]
 
 
 def _totals(layout: Layout, linked: set[int]) -> Iterator[tuple[int, str]]:
@@ -134,12 +182,12 @@ def _ends_in_sums(layout: Layout, table: Floats, rows: list[int]) -> bool:
 
 
 def _links_to_own_summary(
-    layout: Layout, times: Times, links: Sequence[Link], contents: Contents
+    layout: Layout, times: Times, links: Sequence[Link], parents: Parents
 ) -> Iterator[str]:
     """If the summary has a time, it may be meant as a first step. If not, the link says nothing."""
     for link in links:
         for outer, inner in (link.first, link.then), (link.then, link.first):
-            if inner in contents.get(outer, ()) and 0 < times.typical[outer] < np.inf:
+            if outer in ancestors(inner, parents) and 0 < times.typical[outer] < np.inf:
                 summary = label_of(layout, outer)
                 cause = f"this is linked to its own summary row {summary!r:.80}; remove the link"
                 yield _fault(layout, inner, cause)

@@ -1,6 +1,5 @@
 """Who takes how long for each task, from whichever layout the table has."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,17 +7,16 @@ import numpy as np
 
 from prtap_deap.io.sheets.content import is_flags, is_yes
 from prtap_deap.io.sheets.layout import Layout, Role, ambiguity
-from prtap_deap.io.sheets.names import is_quoted, loose, name_faults, name_of, split_headcount
-from prtap_deap.io.sheets.rows import label_of
-from prtap_deap.io.sheets.words import is_blank, is_word, words
+from prtap_deap.io.sheets.names import loose, name_faults, split_headcount
+from prtap_deap.io.sheets.outline import Parents, ancestors
+from prtap_deap.io.sheets.people import People
+from prtap_deap.io.sheets.rows import Rows, label_of
+from prtap_deap.io.sheets.words import is_blank, words
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Floats
 from prtap_deap.model.errors import quoted, raise_if
 from prtap_deap.model.project import UNLIMITED_PEOPLE, Note, check_size
-
-_SEVERAL = re.compile(r"[,;/&+\n、，；|]| and |^\d+ +\D")
-_SHARE = re.compile(r"\s*\[\s*([\d.,]+)\s*%?\s*\]$")
 
 
 class Staff(NamedTuple):
@@ -52,29 +50,79 @@ def by_worker(layout: Layout, times: Floats, tasks: Sequence[int]) -> Staff:
     return Staff(_headcount(layout, workers), table, nobody)
 
 
-def by_duration(
-    layout: Layout, means: Floats, tasks: Sequence[int], owners: Sequence[int]
-) -> Staff:
-    resources, skills = layout.one(Role.RESOURCE), layout.of(Role.SKILL)
-    working = [row for row in tasks if means[row] > 0]
-    is_long = any(owners[row] != row for row in tasks)
-    if skills:
+def by_duration(layout: Layout, means: Floats, rows: Rows, owners: Sequence[int]) -> Staff:
+    """One time for each row, and names, marks or nothing to say who can take it."""
+    resources = layout.one(Role.RESOURCE)
+    working = [row for row in rows.tasks if means[row] > 0]
+    is_long = any(owners[row] != row for row in rows.tasks)
+    if skills := layout.of(Role.SKILL):
         staff = _by_skills(layout, skills, means, working)
     elif resources and (is_long or not layout.options.has_equal_people):
-        staff = _by_names(resources, means, working, owners)
+        sources = _rows_with_names(layout, resources, working, rows.parents)
+        staff = _by_names(layout, resources, means, sources, owners)
         if is_long:
             _check_alternatives(layout, resources, staff.table)
     else:
         staff = Staff({}, np.empty((0, len(means))), means)
+        _note_crew_for_unnamed(layout, resources or layout.replaced_people, working, rows.parents)
     unnamed = [row for row in working if owners[row] == row and staff.nobody[row] < np.inf]
     if staff.headcount and unnamed:
-        labels = quoted((label_of(layout, row)[:60] for row in unnamed), most=3)
-        text = f"nobody is named for {labels}, so nobody is needed"
+        text = f"nobody is named for {_labels(layout, unnamed)}, so nobody is needed"
         layout.notes.append(Note("nobody-named", text))
     elif not (staff.headcount or layout.options.crew):
         text = "no crew was given, so people are unlimited (--crew N limits them)"
         layout.notes.append(Note(UNLIMITED_PEOPLE, text))
     return staff
+
+
+def check_head_counts(layout: Layout, tasks: Sequence[int]) -> None:
+    """Refuse a task that needs several people, unless people are unlimited."""
+    if isinstance(layout.options.crew, int) or layout.of(Role.WORKER, Role.SKILL, Role.RESOURCE):
+        cause = "a task takes exactly one person; name the one who sets the pace"
+        raise_if(
+            [
+                column.fault(row, cause)
+                for column in layout.of(Role.HEADCOUNT)
+                for row in tasks
+                if loose(column.cells[row]) not in ("", "1")
+            ]
+        )
+
+
+def _rows_with_names(
+    layout: Layout, column: Column, working: list[int], parents: Parents
+) -> dict[int, int]:
+    """Return the row that names each task's people: its own, or else the nearest summary row."""
+    sources = {
+        row: next((each for each in (row, *ancestors(row, parents)) if column.cells[each]), row)
+        for row in working
+    }
+    if heirs := [row for row, source in sources.items() if source != row]:
+        text = f"nobody is named for {_labels(layout, heirs)}, so their summary row's people count"
+        layout.notes.append(Note("people-of-summary", text))
+    return sources
+
+
+def _note_crew_for_unnamed(
+    layout: Layout, column: Column | None, working: list[int], parents: Parents
+) -> None:
+    """A task such as curing has nobody beside it, but a crew takes on every task."""
+    if column and isinstance(layout.options.crew, int):
+        unnamed = [
+            row
+            for row in working
+            if all(is_blank(column.cells[each]) for each in (row, *ancestors(row, parents)))
+        ]
+        if 0 < len(unnamed) < len(working):
+            text = (
+                f"--crew N gives a person to {_labels(layout, unnamed)} too, though the sheet names"
+                " nobody there (--crew NAME=N keeps to the sheet, and a lag needs nobody)"
+            )
+            layout.notes.append(Note("crew-for-unnamed", text))
+
+
+def _labels(layout: Layout, rows: list[int]) -> str:
+    return quoted((label_of(layout, row)[:60] for row in rows), most=3)
 
 
 def _by_skills(layout: Layout, skills: list[Column], means: Floats, working: list[int]) -> Staff:
@@ -89,21 +137,25 @@ def _by_skills(layout: Layout, skills: list[Column], means: Floats, working: lis
     return Staff(_headcount(layout, skills), table, np.where(means > 0, np.inf, 0))
 
 
-def _by_names(column: Column, means: Floats, working: list[int], owners: Sequence[int]) -> Staff:
-    spellings: dict[str, str] = {}
+def _by_names(
+    layout: Layout, column: Column, means: Floats, sources: dict[int, int], owners: Sequence[int]
+) -> Staff:
+    people = People(column.cells[source] for source in sources.values())
     pairs: dict[tuple[str, int], int] = {}
     problems = []
-    for row in working:
+    for row, source in sources.items():
         try:
-            if name := _one_name(column.cells[row]):
-                name = spellings.setdefault(loose(name), name)
+            for name in _any_one(column.cells[source], people):
                 if (first := pairs.setdefault((name, owners[row]), row)) != row:
                     cause = f"{name!r} has this task in {column.locate(first)} too"
                     raise InputError(f"{cause}; give the tasks different names or IDs")
         except InputError as error:
-            problems.append(column.fault(row, error))
-    raise_if(problems)
-    index = {name: i for i, name in enumerate(spellings.values())}
+            problems.append(column.fault(source, error))
+    raise_if(list(dict.fromkeys(problems)))
+    index = {name: i for i, name in enumerate(dict.fromkeys(name for name, _ in pairs))}
+    layout.notes += people.notes.values()
+    for one, other in people.lookalikes(index)[:3]:
+        layout.notes.append(Note("similar-names", f"{one!r} and {other!r} count as two people"))
     check_size(tasks=len(set(owners)), workers=len(index))
     table = np.full((len(index), len(means)), np.inf)
     for (name, owner), row in pairs.items():
@@ -112,18 +164,15 @@ def _by_names(column: Column, means: Floats, working: list[int], owners: Sequenc
     return Staff(dict.fromkeys(index, 1), table, nobody)
 
 
-def _one_name(cell: str) -> str | None:
-    if is_blank(cell) or is_word(cell, "unassigned"):
-        return None
-    share = _SHARE.search(cell)
-    name, count = split_headcount(cell[: share.start()] if share else cell)
-    is_whole = not share or re.fullmatch(r"1(00)?([.,]0*)?", share[1])
-    if not is_quoted(cell) and (count != 1 or not is_whole or _SEVERAL.search(name)):
+def _any_one(cell: str, people: People) -> tuple[str, ...]:
+    """Return the people of whom any one can do the task."""
+    needs = people.read(cell)
+    if len(needs) > 1 or any(need.units != 1 for need in needs):
         raise InputError(
             f"{cell!r:.60} is not one whole person, and a task takes exactly one; name the one"
             " who sets the pace, or give --crew N or --crew unlimited in place of this column"
         )
-    return name_of(name) if share else name
+    return needs[0].names if needs else ()
 
 
 def _check_alternatives(layout: Layout, column: Column, table: Floats) -> None:

@@ -3,14 +3,16 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import zip_longest
 
-from prtap_deap.io.json_instance import stored_format, stored_spread
+from prtap_deap.io.json_instance import stored_format, stored_spread, stored_summaries
 from prtap_deap.io.options import ReadOptions
 from prtap_deap.io.sheets.names import quote, spell
 from prtap_deap.io.sheets.references import SEPARATORS
 from prtap_deap.io.sheets.sheet import read_sheets
 from prtap_deap.io.tables.grid import Grid
 from prtap_deap.model import InputError, Instance
+from prtap_deap.model.outline import outline_of
 
 Row = list[str | float | None]
 
@@ -33,27 +35,31 @@ def instance_rows(instance: Instance) -> list[Row]:
 def _rows(
     instance: Instance, spell_task: Callable[[str], str], spell_worker: Callable[[str], str]
 ) -> list[Row]:
-    tasks = list(map(spell_task, instance.tasks))
+    project = instance.project
+    summaries = stored_summaries(project)
+    names = [*instance.tasks, *summaries]
+    cells = list(map(spell_task, names))
     listed = [
         quote(name) if set(name) & set(SEPARATORS) else cell
-        for name, cell in zip(instance.tasks, tasks, strict=True)
+        for name, cell in zip(names, cells, strict=True)
     ]
-    spread = {
-        key: value if isinstance(value, list) else [value] * len(tasks)
-        for key, value in stored_spread(instance).items()
-    }
-    if instance.unstaffed:
-        spread["unstaffed"] = [task.duration for task in instance.project.tasks]
-    workers = map(spell_worker, instance.workers)
-    marker = " ".join(f"{key}={value}" for key, value in stored_format(instance).items())
-    rows: list[Row] = [["task", "predecessors", *spread, *workers, marker]]
-    predecessors: list[list[str]] = [[] for _ in tasks]
-    for link in instance.project.links:
+    predecessors: list[list[str]] = [[] for _ in names]
+    for link in outline_of(project).compact_links:
         predecessors[link.then].append(listed[link.first] + _lag(link.lag))
-    for j, times in enumerate(instance.mean_times.T.tolist()):
-        cells = [*(values[j] for values in spread.values()), *map(_time, times)]
-        rows.append([tasks[j], ", ".join(predecessors[j]), *cells, None])
-    return rows
+    columns: list[Row] = [["task", *cells], ["predecessors", *map(", ".join, predecessors)]]
+    if summaries:
+        parents = {member: name for name, members in summaries.items() for member in members}
+        columns.append(
+            ["parent", *(spell_task(parents[x]) if x in parents else None for x in names)]
+        )
+    for key, value in stored_spread(instance).items():
+        columns.append([key, *(value if isinstance(value, list) else [value] * len(project.tasks))])
+    if instance.unstaffed:
+        columns.append(["unstaffed", *(task.duration for task in project.tasks)])
+    for worker, times in zip(instance.workers, instance.mean_times.tolist(), strict=True):
+        columns.append([spell_worker(worker), *map(_time, times)])
+    columns.append([" ".join(f"{key}={value}" for key, value in stored_format(instance).items())])
+    return [list(row) for row in zip_longest(*columns)]
 
 
 def _time(time: float) -> float | None:

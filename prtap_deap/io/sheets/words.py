@@ -72,6 +72,18 @@ def only_means(heading: str, *allowed: str) -> bool:
     return all(len(word.encode()) > 1 and unit_named(word) for word in text.split())
 
 
+@_remembered
+def is_headed(heading: str, meaning: str) -> bool:
+    """Whether a heading has a word of this entry in `columns`, and else only filler."""
+    text = words(heading)
+    if is_marked_name(heading) or not _says(text, "columns", meaning):
+        return False
+    text = _pattern("columns", "filler").sub(" ", _pattern("columns", meaning).sub(" ", text))
+    for allowed in ("count", "id", "name", "task", "filler"):
+        text = _pattern("headings", allowed).sub(" ", text)
+    return not text.strip()
+
+
 def is_weak(heading: str) -> bool:
     """Whether its meaning rests on a word that could be a name or initials too."""
     return any(

@@ -8,6 +8,7 @@ from prtap_deap.io.sheets.rules import (
     links,
     names,
     people,
+    routing,
     stated,
     unused,
     workers,
@@ -21,6 +22,7 @@ _INFERRED = (
     unused.dates_percentages_and_money,
     details.link_types,
     details.outline,
+    details.active,
     # Which task is which, and what it waits for.
     names.by_headings,
     links.by_headings,
@@ -29,6 +31,7 @@ _INFERRED = (
     links.by_content,
     links.overflow,
     unused.past_the_header,
+    routing.routing_table,
     names.by_content,
     unused.empty,
     details.lags,
@@ -48,6 +51,7 @@ _INFERRED = (
     unused.row_numbers,
     durations.lone_numbers,
     # Who can do it.
+    people.numbers_of_people,
     people.skills,
     workers.in_place_of_a_duration,
     workers.not_beside_a_duration,

@@ -4,7 +4,15 @@ import re
 
 from prtap_deap.io.sheets.content import Kind, filled, is_flags, is_yes
 from prtap_deap.io.sheets.layout import Layout, Role, ambiguity
-from prtap_deap.io.sheets.words import LINKS, is_word, link_type, meanings, only_means, unit_named
+from prtap_deap.io.sheets.words import (
+    LINKS,
+    is_headed,
+    is_word,
+    link_type,
+    meanings,
+    only_means,
+    unit_named,
+)
 from prtap_deap.io.tables.grid import Column
 
 _ENGLISH_TYPES = {"FS", "SS", "FF", "SF"}
@@ -36,6 +44,27 @@ def flags_summaries(column: Column) -> bool:
         return any(map(is_yes, column.cells))
     kinds = {is_word(cell, "summary") for cell in set(column.cells)} if "type" in said else set()
     return kinds == {True, False}
+
+
+def active(layout: Layout) -> None:
+    """MS Project keeps the tasks that were struck out, and flags them."""
+    for column in layout.free(Kind.TEXT, Kind.NUMBER):
+        is_flagged = any(is_headed(column.heading, each) for each in ("active", "inactive"))
+        is_status = is_headed(column.heading, "status")
+        if ((is_flagged and is_flags(column)) or is_status) and any(inactive_rows(column)):
+            layout.give(column, Role.ACTIVE, "it marks rows that are not planned")
+            return
+        if is_flagged and is_flags(column):
+            layout.give(column, Role.IGNORE, "all rows are active")
+
+
+def inactive_rows(column: Column) -> list[bool]:
+    """Return whether each cell says that its row is not to be planned."""
+    if is_headed(column.heading, "status") or not is_flags(column):
+        return [is_word(cell, "inactive") for cell in column.cells]
+    if is_headed(column.heading, "inactive"):
+        return list(map(is_yes, column.cells))
+    return [is_word(cell, "no") for cell in column.cells]
 
 
 def lags(layout: Layout) -> None:

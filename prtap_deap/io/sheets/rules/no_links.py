@@ -17,7 +17,7 @@ _OPEN_KINDS = (Kind.TEXT, Kind.NUMBER, Kind.TIME)
 
 def no_links(layout: Layout) -> None:
     table = layout.table
-    if layout.has_pairs or layout.of(*LINK_ROLES):
+    if layout.has_pairs or layout.routing or layout.of(*LINK_ROLES):
         return
     if arrows_of(layout):
         text = "read the tasks as arrows between numbered events"

@@ -1,10 +1,19 @@
 """Who can do each task, where a task has one time: names in a column, or marks."""
 
+import unicodedata
+
 import numpy as np
 
 from prtap_deap.io.sheets.content import Kind, is_flags, is_yes
 from prtap_deap.io.sheets.layout import Layout, Role, ambiguity
-from prtap_deap.io.sheets.words import could_be_a_name, meanings, only_means
+from prtap_deap.io.sheets.words import (
+    could_be_a_name,
+    is_headed,
+    meanings,
+    only_means,
+    remark,
+    words,
+)
 from prtap_deap.io.tables.grid import Column
 
 _REPLACED = "--crew replaces these people"
@@ -13,7 +22,7 @@ _REPLACED = "--crew replaces these people"
 def long_table(layout: Layout) -> None:
     """The tasks repeat, each time with another name beside them."""
     keys = layout.of(Role.ID) or layout.of(Role.NAME)
-    if layout.of(Role.RESOURCE, Role.WORKER) or not keys:
+    if layout.of(Role.RESOURCE, Role.WORKER) or layout.routing or not keys:
         return
     tasks = [cell for cell in keys[0].cells if cell]
     if len(set(tasks)) == len(tasks):
@@ -26,6 +35,26 @@ def long_table(layout: Layout) -> None:
         if is_likely and len(set(pairs)) == len(pairs) == len(tasks):
             layout.give(column, Role.RESOURCE, "each task has a row for each of these names")
             return
+
+
+def numbers_of_people(layout: Layout) -> None:
+    """Numbers under a heading about people count them, or else name them."""
+    passed_over = [column for column in layout.of(Role.IGNORE) if column not in layout.chosen]
+    # Among workers' times, a single word such as "Crew" says too little.
+    columns = [column for column in passed_over if " " in words(column.heading)]
+    if layout.has_duration:
+        columns = [*passed_over, *layout.free()]
+    for column in columns:
+        if layout.kinds[column] != Kind.NUMBER or _is_an_amount(column.heading):
+            continue
+        is_counted = "count" in meanings(column.heading)
+        is_numbered = "id" in meanings(column.heading) and not is_counted
+        is_one = is_headed(column.heading, "machine")
+        if is_one and not is_counted and layout.has_duration:
+            if not (layout.options.has_equal_people or layout.one(Role.RESOURCE)):
+                layout.give(column, Role.RESOURCE, "its numbers name who does each task")
+        elif (is_one or is_headed(column.heading, "headcount")) and not is_numbered:
+            layout.give(column, Role.HEADCOUNT, "it says how many people each task needs")
 
 
 def skills(layout: Layout) -> None:
@@ -46,8 +75,11 @@ def skills(layout: Layout) -> None:
 
 def resource_heading(layout: Layout) -> None:
     columns = [column for column in layout.free(Kind.TEXT) if _names_resources(column)]
+    if layout.routing:
+        columns = columns or [c for c in layout.free(Kind.TEXT) if is_headed(c.heading, "machine")]
     if layout.options.has_equal_people:
         layout.give(columns, Role.IGNORE, _REPLACED)
+        layout.replaced_people = min(columns, key=_rank, default=None)
     elif columns and layout.has_duration and not layout.of(Role.RESOURCE, Role.SKILL):
         first, *rivals = sorted(columns, key=_rank)
         for rival in rivals:
@@ -55,6 +87,13 @@ def resource_heading(layout: Layout) -> None:
                 cause = f"either this or {first.title!r} could say who does each task"
                 raise ambiguity(rival, cause, [Role.RESOURCE, Role.IGNORE])
         layout.give(first, Role.RESOURCE, "by its heading")
+
+
+def _is_an_amount(heading: str) -> bool:
+    """Whether a heading counts money or hours, as "Labour ($)" and "Labour (h)" do."""
+    has_currency = any(unicodedata.category(letter) == "Sc" for letter in heading)
+    inside = remark(heading)
+    return has_currency or bool(inside and not meanings(inside) & {"count", "resource"})
 
 
 def _names_resources(column: Column) -> bool:

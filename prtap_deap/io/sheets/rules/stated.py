@@ -8,8 +8,12 @@ from prtap_deap.io.tables.grid import Column
 from prtap_deap.model import InputError
 from prtap_deap.model.errors import unknown
 
-_WRITTEN = {"task": Role.NAME, "predecessors": Role.PREDECESSORS}
-_SINCE_VERSION_2 = {"peak": Role.PEAK, "unstaffed": Role.UNSTAFFED}
+# Our own headings, by the format version that brought them. In an older file they are workers.
+_WRITTEN = {
+    "1": {"task": Role.NAME, "predecessors": Role.PREDECESSORS},
+    "2": {"peak": Role.PEAK, "unstaffed": Role.UNSTAFFED},
+    "3": {"parent": Role.PARENT},
+}
 _SPREADS = {
     **dict.fromkeys(["cv", "spread", "coefficient of variation"], Role.CV),
     **dict.fromkeys(["distribution", "dist"], Role.DISTRIBUTION),
@@ -37,11 +41,11 @@ def spread_headings(layout: Layout) -> None:
 
 
 def written_headings(layout: Layout) -> None:
-    is_version_1 = layout.table.marker.get("format_version") == "1"
-    roles = _WRITTEN if is_version_1 else _WRITTEN | _SINCE_VERSION_2
-    for column in layout.free():
-        if column.heading in roles:
-            layout.give(column, roles[column.heading], "as written")
+    version = layout.table.marker.get("format_version", "2")
+    for since, roles in _WRITTEN.items():
+        for column in layout.free():
+            if column.heading in roles and since <= version:
+                layout.give(column, roles[column.heading], "as written")
 
 
 def written_workers(layout: Layout) -> None:
@@ -49,6 +53,8 @@ def written_workers(layout: Layout) -> None:
     for column in layout.free():
         if not is_reserved(column.heading) and any(map(is_meant_as_time, column.cells)):
             layout.give(column, Role.WORKER, "as written")
+    if not layout.of(Role.WORKER, Role.UNSTAFFED):
+        raise InputError(f"{layout.table.grid}: no column holds times; add one for each worker")
 
 
 def _titled(layout: Layout, title: str) -> list[Column]:
