@@ -19,7 +19,11 @@ Rows = Iterable[Iterable[object]]
 
 def read_grids(path: StrPath, encoding: str | None, notes: list[Note]) -> list[Grid]:
     """A workbook's sheets, or the one grid of a text file. There is at least one."""
-    data = read_bytes(path)
+    return parse_grids(read_bytes(path), path, encoding, notes)
+
+
+def parse_grids(data: bytes, path: StrPath, encoding: str | None, notes: list[Note]) -> list[Grid]:
+    """As `read_grids`, for a file that has been read already."""
     suffix = Path(path).suffix.lower()
     # Some programs give the name .xls to plain text.
     if data.startswith(WORKBOOK_STARTS) or suffix in (".xlsx", ".xlsm", ".ods"):
