@@ -2,8 +2,6 @@
 
 import atexit
 import gc
-import io
-import sys
 import warnings
 from typing import Any
 
@@ -16,19 +14,20 @@ from prtap_deap.cli.listing import list_all
 from prtap_deap.cli.options import INTERRUPTED
 from prtap_deap.cli.size import size
 from prtap_deap.cli.solve import evaluate, solve
+from prtap_deap.cli.streams import flushed_output, prepare_streams
 from prtap_deap.version import RELEASE
 
 
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
-        if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot encode
-            sys.stdout.reconfigure(errors="backslashreplace")
+        prepare_streams()
         # Numba and SciPy make so many objects that collecting among them slows a short command.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
         warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
         try:
-            return super().invoke(ctx)
+            with flushed_output():
+                return super().invoke(ctx)
         except KeyboardInterrupt:
             ctx.exit(INTERRUPTED)
         except ValueError as error:

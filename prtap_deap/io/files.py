@@ -18,7 +18,7 @@ INPUT_SUFFIXES = (*OUTPUT_SUFFIXES, ".txt", ".xls", ".xlsm", ".ods")
 
 
 def read_bytes(path: StrPath) -> bytes:
-    with _attempt("read", path), Path(path).open("rb") as file:
+    with attempt("read", path), Path(path).open("rb") as file:
         # A pipe or a device states no size, so the read is bounded as well.
         fits = os.fstat(file.fileno()).st_size <= MAX_FILE_BYTES
         data = file.read(MAX_FILE_BYTES + 1) if fits else b""
@@ -35,7 +35,7 @@ def check_output(
     for source in inputs:
         if _is_same_file(path, source):
             raise InputError(f"cannot write {path}: that would replace the input {source}")
-    with _attempt("write", path), _draft_of(_target(path)):
+    with attempt("write", path), _draft_of(_target(path)):
         pass
 
 
@@ -49,7 +49,7 @@ def check_suffix(path: StrPath, suffixes: Collection[str]) -> str:
 
 def write_atomically(path: StrPath, data: bytes) -> None:
     """Write all or nothing. A file that is replaced keeps its permissions, a link its target."""
-    with _attempt("write", path):
+    with attempt("write", path):
         target = _target(path)
         with _draft_of(target) as draft:
             with draft.open("wb") as file:
@@ -90,9 +90,12 @@ def _draft_of(target: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def _attempt(verb: str, path: StrPath) -> Iterator[None]:
+def attempt(verb: str, path: StrPath) -> Iterator[None]:
+    """Turn a failure of the system into an InputError that names the file."""
     try:
         yield
+    except InputError:
+        raise
     except (OSError, ValueError) as error:  # a ValueError is a NUL in the path
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"cannot {verb} {path}: {cause}") from None

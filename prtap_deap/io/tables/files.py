@@ -6,7 +6,14 @@ from numbers import Integral, Real
 from pathlib import Path
 
 from prtap_deap.io.decoding import decode
-from prtap_deap.io.files import TABLE_SUFFIXES, StrPath, check_suffix, read_bytes, write_atomically
+from prtap_deap.io.files import (
+    TABLE_SUFFIXES,
+    StrPath,
+    attempt,
+    check_suffix,
+    read_bytes,
+    write_atomically,
+)
 from prtap_deap.io.tables.books import WORKBOOK_STARTS, parse_workbook
 from prtap_deap.io.tables.delimited import parse_delimited, render_delimited
 from prtap_deap.io.tables.grid import Grid
@@ -47,7 +54,7 @@ def write_sheets(path: StrPath, sheets: Mapping[str, Rows]) -> None:
     """Write tables by their titles. Only a workbook takes more than one."""
     suffix = check_suffix(path, TABLE_SUFFIXES)
     plain = {title: [list(map(_plain, row)) for row in rows] for title, rows in sheets.items()}
-    with located(path):
+    with attempt("write", path), located(path):  # a workbook is put together in temporary files
         if suffix == ".xlsx":
             from prtap_deap.io.tables.xlsx_writer import render_workbook
 
