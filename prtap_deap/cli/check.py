@@ -17,6 +17,7 @@ def check(**options: Any) -> None:
     """Show how a file is read, without solving."""
     from prtap_deap.cli.display import print_facts, print_table
     from prtap_deap.model.errors import counted, quoted
+    from prtap_deap.results.wording import assumptions_of
 
     reading = shared.read_file(options["instance"], options)
     facts = reading.to_dict()
@@ -40,6 +41,8 @@ def check(**options: Any) -> None:
         kinds = counted(facts["milestones"], "milestone"), counted(facts["lags"], "lag")
         summary["Includes"] = ", ".join(kinds)
     summary["Longest path"] = f"{length} at the least mean times: {' > '.join(shown)}"
+    if assumed := assumptions_of(reading.instance):
+        summary["Assumed"] = "; ".join(assumed)
     if facts["notes"]:
         summary["Notes"] = "; ".join(facts["notes"])
     print_facts(summary, facts["notes"])

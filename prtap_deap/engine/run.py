@@ -119,6 +119,10 @@ class Run:
             observer=problem.bound.observe if self.wants_bound else None,
         )
         outcomes = {each: estimate.outcome(k, instance, deadline) for k, each in enumerate(plans)}
+        gain_error = None
+        if baseline:
+            error = estimate.gain_error(0, plans.index(baseline))
+            gain_error = error / (outcomes[baseline].objective_value or 1)
         bound = None
         if self.wants_bound:
             last_clock = Clock.lasting(max(clock.left, BUDGET.least_closing_seconds))
@@ -136,6 +140,7 @@ class Run:
             confidence=bound and bound.confidence,
             start=outcomes[start] if start else None,
             baseline=outcomes[baseline] if baseline else None,
+            gain_error=gain_error,
             alternative=alternative,
             notes=self._notes,
             is_approved=is_unpenalised(plan),

@@ -15,9 +15,9 @@ from prtap_deap.model.arrays import Floats, Reals
 from prtap_deap.model.network import Network
 from prtap_deap.model.plans import Plan
 from prtap_deap.results.result import Outcome
+from prtap_deap.results.wording import CLEAR
 
 _PERCENTILES = (50, 80, 90, 95)
-_CLEAR = 3  # standard errors
 
 
 class Estimate:
@@ -106,11 +106,22 @@ class Estimate:
         if self._is_exact:
             ours, theirs = ranking_objective(self._objective, self._network).fitness(rows)
             return bool(ours < theirs)
+        gain, error = self._paired_gain(k, other)
+        return gain > CLEAR * error
+
+    def gain_error(self, k: int, other: int) -> float:
+        """Return the standard error of the difference between two plans' values."""
+        errors = self.value(k)[1], self.value(other)[1]
+        if self._is_exact or (isinstance(self._objective, Mean) and not all(errors)):
+            return max(errors)
+        return self._paired_gain(k, other)[1]
+
+    def _paired_gain(self, k: int, other: int) -> tuple[float, float]:
+        """Return what plan number k saves on another, batch by batch, and the standard error."""
         estimate = self._objective.estimate
-        batches = np.array_split(rows, BATCHES, axis=1)
+        batches = np.array_split(self.makespans[[k, other]], BATCHES, axis=1)
         gains = [estimate(theirs)[0] - estimate(ours)[0] for ours, theirs in batches]
-        gain, error = Mean().estimate(np.array(gains))
-        return gain > _CLEAR * error
+        return Mean().estimate(np.array(gains))
 
     def _mean(self, k: int) -> tuple[float, float]:
         exact = self._exact_means[k]

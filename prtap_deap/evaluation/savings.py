@@ -8,7 +8,7 @@ from prtap_deap.evaluation.objectives import Mean
 from prtap_deap.evaluation.policies import simulator_of
 from prtap_deap.evaluation.scenarios import Purpose, Scenarios, derive, fresh
 from prtap_deap.evaluation.simulator import Simulator
-from prtap_deap.model.arrays import Reals
+from prtap_deap.model.arrays import Floats, Reals
 from prtap_deap.results.result import Result
 
 IMPROVEMENT = 0.1  # the share of a task's time that a better process is taken to save
@@ -21,6 +21,7 @@ _FEWEST_TASKS = 36  # that are tried, for each of the two ways to speed up
 _ALL_FACTORS = 2**26  # more tasks are tried while their evaluations stay within this
 
 _CLEAR = 2  # standard errors; a smaller gain may be noise
+_EXACT = 1e-9  # a smaller relative error is only rounding
 _ROUNDING = 1e-12  # relative; tied paths differ by less
 
 
@@ -50,17 +51,20 @@ def savings(result: Result) -> list[Saving]:
     count = np.clip(_FACTORS // size, _FEWEST_SCENARIOS, _MOST_SCENARIOS) // simulator.cost
     scenarios = fresh(network, int(count), derive(result.seed, Purpose.REPORT, 1))
     before = _outcomes(simulator, scenarios)
+    task_count = max(_FEWEST_TASKS, _ALL_FACTORS // (size * scenarios.count)) // simulator.cost
+    tasks = _most_promising(result, task_count)
+    factors = np.vstack(scenarios.over_rows(lambda rows: rows[:, tasks], sweeps=1))
+    factors_of = dict(zip(tasks, factors.T, strict=True))
 
     def gain(task: int, share: float, limit: float) -> Gain:
         after = _outcomes(simulator.with_faster_task(task, share, limit), scenarios)
         # The same scenarios before and after cancel most of the sampling error.
-        value, error = Mean().estimate(before.astype(float) - after)
+        value, error = _controlled_mean(before.astype(float) - after, factors_of[task])
         is_clear = value > max(_CLEAR * error, _ROUNDING * before.mean())
         return Gain(value, error) if is_clear else _NO_GAIN
 
     found = []
-    task_count = max(_FEWEST_TASKS, _ALL_FACTORS // (size * scenarios.count)) // simulator.cost
-    for task in _most_promising(result, task_count):
+    for task in tasks:
         least = network.least_times[task]
         process = gain(task, 1 - IMPROVEMENT, np.inf)
         worker = gain(task, 1, least) if result.tasks[task].mean_time > least else _NO_GAIN
@@ -76,6 +80,18 @@ def _outcomes(simulator: Simulator, scenarios: Scenarios) -> Reals:
     """Return the exact expected makespan as the only outcome, or else each scenario's makespan."""
     exact = simulator.exact_value(Mean())
     return simulator.makespans(scenarios) if exact is None else np.array([exact])
+
+
+def _controlled_mean(gains: Floats, factors: Floats) -> tuple[float, float]:
+    """Estimate the mean gain, with the task's own factor as a control variate.
+
+    The factor's true mean is 1. If the task is always critical, the estimate is therefore exact.
+    """
+    if len(gains) == len(factors) and (variance := factors.var()):
+        slope = np.mean(gains * (factors - factors.mean())) / variance
+        gains = gains - slope * (factors - 1)
+    value, error = Mean().estimate(gains)
+    return value, error if error > _EXACT * abs(value) else 0.0
 
 
 def _most_promising(result: Result, count: int) -> list[int]:

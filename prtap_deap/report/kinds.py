@@ -15,7 +15,6 @@ class PageKind:
 
     title: str
     start_rule: str  # the sentence that says when a task starts
-    noun: str = "plan"
     has_choices: bool = True
     section: str = ""  # the template that shows the plan as people would follow it
     gantt: Callable[[Result], Chart] = Gantt
@@ -62,7 +61,6 @@ PAGE_KINDS = {
         start_rule=(
             "A task starts as soon as those before it are finished and the queue gives it a worker."
         ),
-        noun="queue",
         section="queue.html",
         worker_heading="Likely done by",
         worker_noun="first choice",

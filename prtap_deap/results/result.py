@@ -12,6 +12,7 @@ from prtap_deap.results.formats import RESULT_FORMATS, instance_heading
 from prtap_deap.results.wording import (
     POLICY_WORDING,
     as_lines,
+    assumptions_of,
     at_most,
     comparative,
     number,
@@ -27,7 +28,7 @@ PROOF_TOLERANCE = 1e-6  # relative; the MILP solver's own tolerances allow no le
 _JSON_KEYS = (
     *("policy", "assignment", "sequences", "queue", "unassigned", "utilisation"),
     *("expected_makespan", "standard_error", "objective", "objective_value", "objective_error"),
-    *("gain", "lower_bound", "confidence", "gap", "status", "notes"),
+    *("gain", "gain_error", "lower_bound", "confidence", "gap", "status", "notes", "assumptions"),
     *("percentiles", "deadline", "on_time_probability", "scenarios"),
     *("strategy", "seed", "runtime", "evaluations", "stopped_by", "settings", "versions"),
 )
@@ -89,6 +90,7 @@ class Result(Outcome):
     confidence: float | None  # that the bound holds; 1 if it is exact
     start: Outcome | None  # the starting plan, on the same scenarios
     baseline: Outcome | None  # for a crew, the HEFT plan or the simple queue on those scenarios
+    gain_error: float | None  # the standard error of `gain`
     alternative: Alternative | None
     notes: list[str]  # what was assumed about the given plan
     is_approved: bool  # false if the user's own `evaluate` gives the plan another value
@@ -154,6 +156,20 @@ class Result(Outcome):
         return (before - self.objective_value) / (before or 1)
 
     @property
+    def assumptions(self) -> list[str]:
+        """The defaults that decide the answer, each with the option that changes it."""
+        return assumptions_of(self.instance)
+
+    @property
+    def rival(self) -> str:
+        """What the status and the bound compare the plan with, as in "no queue is better"."""
+        # With fixed times, lists can do whatever a queue would.
+        is_general = self.policy == "lists" and self.instance.network.is_deterministic
+        if is_general or self.instance.tasks_per_worker == "one":
+            return "plan"
+        return POLICY_WORDING[self.policy].plan
+
+    @property
     def objective_label(self) -> str:
         """The objective in words."""
         return objective_label(self.objective)
@@ -204,6 +220,8 @@ def _summary(result: Result) -> dict[str, str]:
     facts = {"Instance": str(result.instance)}
     if notes := [*result.instance.notes, *result.notes]:
         facts["Notes"] = "; ".join(notes)
+    if result.assumptions:
+        facts["Assumed"] = "; ".join(result.assumptions)
     facts["Expected finish"] = _time(result.expected_makespan, result.standard_error, result)
     if result.objective != "mean":
         facts["Objective"] = f"{result.objective_label}: {_objective_value(result, result)}"
@@ -223,7 +241,7 @@ def _summary(result: Result) -> dict[str, str]:
 
 def _status(result: Result) -> str:
     """Say how much better than the result any plan could be."""
-    plan = POLICY_WORDING[result.policy].plan
+    plan = result.rival
     if not result.assignment:
         return "nothing to choose: each task starts as soon as its links allow"
     if result.status == "optimal":
@@ -245,7 +263,7 @@ def _comparisons(result: Result) -> dict[str, str]:
     words = POLICY_WORDING[result.policy]
     if result.baseline:
         value = f"{result.objective_label} {_objective_value(result.baseline, result)}"
-        verdict = f"this plan is {comparative(result.gain or 0)}"
+        verdict = f"this plan is {comparative(result.gain or 0, result.gain_error or 0)}"
         facts[words.baseline] = f"{words.baseline_method}{value}; {verdict}"
     if result.start:
         value = f"{result.objective_label} {_objective_value(result.start, result)}"

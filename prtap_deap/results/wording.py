@@ -4,13 +4,17 @@ import math
 from dataclasses import dataclass
 
 from prtap_deap.model.assignment import Assignment
+from prtap_deap.model.instance import Instance
+
+CLEAR = 3  # standard errors; a smaller difference may be noise
+_VISIBLE = 0.0005  # the least share that one decimal of a percentage shows
 
 
 @dataclass(frozen=True)
 class PolicyWording:
     """The words in which a summary speaks of one policy's plans."""
 
-    plan: str  # as in "no plan is better"
+    plan: str  # as in "no queue is better"
     baseline: str  # the label of the simple rule's line
     baseline_method: str  # what that line begins with
     changed: str  # as in "tasks changed: 3"
@@ -20,7 +24,7 @@ class PolicyWording:
 
 POLICY_WORDING = {
     "lists": PolicyWording(
-        plan="plan",
+        plan="set of lists",
         baseline="Simple plan",
         baseline_method="by HEFT, ",
         changed="tasks",
@@ -39,6 +43,16 @@ POLICY_WORDING = {
     ),
 }
 _NO_ORDER = "the given plan has no order, so each worker takes the most urgent task that is ready"
+
+
+def assumptions_of(instance: Instance) -> list[str]:
+    """Say which defaults decide an instance's answer, and what changes them."""
+    assumed = []
+    if instance.tasks_per_worker == "one":
+        assumed.append("one task each (--tasks-per-worker many lets a person do several)")
+    if instance.project.has_default_spread:
+        assumed.append("exponential times, which vary widely (--cv sets another spread)")
+    return assumed
 
 
 def assumptions_about(given: Assignment, policy: str) -> list[str]:
@@ -76,11 +90,12 @@ def sampled_chance(share: float) -> str:
     return f"{share:.1%}"
 
 
-def comparative(gain: float) -> str:
-    """Give a relative gain as "3.0% better", "1.2% worse" or "as good"."""
-    if abs(gain) < 0.0005:
+def comparative(gain: float, error: float = 0.0) -> str:
+    """Give a relative gain as "3.0% better", "1.2% ± 0.1% worse", or "as good" within its error."""
+    if abs(gain) < max(_VISIBLE, CLEAR * error):
         return "as good"
-    return f"{abs(gain):.1%} {'better' if gain > 0 else 'worse'}"
+    margin = f" ± {error:.1%}" if error >= _VISIBLE else ""
+    return f"{abs(gain):.1%}{margin} {'better' if gain > 0 else 'worse'}"
 
 
 def objective_label(objective: str) -> str:

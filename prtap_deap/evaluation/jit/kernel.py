@@ -23,7 +23,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 KERNELS: dict[str, "Kernel[..., Any]"] = {}  # all that are imported, by name
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-_HELPER_OPTIONS = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+_HELPER_OPTIONS: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
 _LOADING = threading.RLock()
 
 

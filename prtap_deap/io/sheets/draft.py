@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -132,7 +131,7 @@ class _Draft:
         """A summary row may share its name with another row, and then gets a number."""
         parents = self.rows.parents
         taken = set(self.names.values())
-        names = {}
+        names: dict[int, str] = {}
         for row in sorted({summary for task in self.tasks for summary in ancestors(task, parents)}):
             name = name_of(label_of(self.layout, row))
             while name in taken or not name.strip():
@@ -157,7 +156,9 @@ class _Draft:
 
     def _operation_names(self, routing: Routing) -> dict[int, str]:
         """Name each task of a routing table by its job and its operation."""
-        jobs = list(accumulate(self.layout.key(routing.job).names, lambda above, job: job or above))
+        jobs = list(self.layout.key(routing.job).names)
+        for row in range(1, len(jobs)):
+            jobs[row] = jobs[row] or jobs[row - 1]
         steps = self.layout.key(routing.step).names
         return {row: f"{jobs[row]} ({steps[row]})" for row in self.tasks}
 
