@@ -23,6 +23,15 @@ QUICK = {
     "brute-force": {"scenarios": 50},
 }
 
+# Names that could be taken for something else.
+AWKWARD = [
+    *["=A1", "+x", "-x", "@x", "'=A1", "'", '"', '"Cut"', "a\\b", "[bold]", "\x1b[31m", "a\0b"],
+    *["a\nb", "a\tb", " pad ", "a  b", "Cut", "cut", "Weld", "Cut, Weld", "a;b", "none", "-", "x"],
+    *["Total", "Notes", "task", "cv", "ID", "predecessors", "worker", "format_version=2", "Max"],
+    *["Welder ×4", "1", "01", "1.0", "1,2", "1FS", "1SS", "é", "e\u0301", "切割", "\ud800"],
+    *["_x000D_", "#N/A", "sep=;", "Ana (min)", "Bo (h)"],
+]
+
 
 def random_instance(seed, tasks=None, spare=None, impossible=None, **options):
     """Tasks in no particular order, perhaps with spare workers, impossible pairs and zero times."""

@@ -21,14 +21,9 @@ from prtap_deap.io import (
 from prtap_deap.model import InputError, Instance
 from prtap_deap.results.result import Result, TaskOutcome
 
+from truth import AWKWARD
+
 SUFFIXES = ["json", "csv", "tsv", "xlsx"]
-AWKWARD = [
-    *["=A1", "+x", "-x", "@x", "'=A1", "'", '"', '"Cut"', "a\\b", "[bold]", "\x1b[31m", "a\0b"],
-    *["a\nb", "a\tb", " pad ", "a  b", "Cut", "cut", "Weld", "Cut, Weld", "a;b", "none", "-", "x"],
-    *["Total", "Notes", "task", "cv", "ID", "predecessors", "worker", "format_version=2", "Max"],
-    *["Welder ×4", "1", "01", "1.0", "1,2", "1FS", "1SS", "é", "e\u0301", "切割", "\ud800"],
-    *["_x000D_", "#N/A", "sep=;", "Ana (min)", "Bo (h)"],
-]
 PLANT = Instance(
     [[4, 7], [5.5, None], [6, 9]], tasks=["Cut", "Weld"], workers=["Ana", "Bo", "Chen"]
 )

@@ -20,7 +20,8 @@ _MOST_PIECES = 12  # in one name; a name with more needs quotes
 _DETAILS = re.compile(  # "FS+2d", " (SS)", ": FS 2", "-FS=P1D"
     r"[\s(\[:-]*?(?P<type>[^\W\d_]{2})?[\s:]*"
     r"(?:(?P<sign>[+\-−=>]|(?<=[^\W\d][ :]))\s*"
-    r"(?P<lag>P?-?\d[\d.,]*(?:[eE][+-]\d+)?(?:DT\d+H|[^\d()\[\]+-]{0,16})))?[)\]]?"
+    r"(?P<lag>P?-?\d(?:[\d.]|,(?=\d))*(?:[eE][+-]\d+)?"
+    rf"(?:DT\d+H|[^\d()\[\]+\-{SEPARATORS}]{{0,16}})))?[)\]]?"
 )
 _LONGEST_DETAILS = 40
 _WEAK_SEPARATORS = (r"\s*[|&]\s*", r"\s*[/+:]\s*", r"\s*[-–]\s*", r"\s+")
@@ -95,7 +96,7 @@ class References:
 
     def _piece(self, piece: str) -> list[Reference]:
         """One task, perhaps with a type and a lag, or several with weaker signs between them."""
-        if not self._tasks.matches(piece):
+        if not self._is_one(piece):
             piece = piece.strip("'\"")
         if self._tasks.matches(piece):
             return [Reference(self._tasks.find(piece))]
@@ -139,11 +140,11 @@ class References:
         """The task, and the type and lag that follow it."""
         for cut in range(len(piece) - 1, max(0, len(piece) - _LONGEST_DETAILS), -1):
             found = _DETAILS.fullmatch(piece, cut)
-            if not found or not self._tasks.matches(piece[:cut]):
+            if not found or not self._tasks.matches(task := piece[:cut].rstrip()):
                 continue
             is_meant = link_type(found["type"]) if found["type"] else found["sign"]
             if is_meant:
-                return piece[:cut], found
+                return task, found
         return None
 
     def _link(self, piece: str, task: str, details: re.Match[str]) -> Reference:
