@@ -34,18 +34,20 @@ class AnnealingParameters:
     work_a_second: float = 1e8
     usual_scenarios: int = 400  # a usual pass costs each task this much work
     untimed_seconds: float = 0.3
-    timed_share: float = 1 / 6  # of the run's seconds; many short searches beat one long one
+    timed_share: float = 1 / 6  # of the run's seconds; several searches beat a single one
+    longest: float = 10  # times as long as is ample without a time limit
 
     def work(self, problem: ListsProblem, seconds: float | None) -> float:
         """Return the work for one search: so many seconds' worth, or as suits the job and run."""
         task_count = problem.network.task_count
         ample = self.usual_scenarios * task_count * max(100, 0.8 * task_count)
         if seconds:
-            return min(10 * ample, seconds * self.work_a_second)
-        is_timed = problem.clock.is_limited
-        seconds = problem.seconds * self.timed_share if is_timed else self.untimed_seconds
-        least = (300 if is_timed else 50) * self.usual_scenarios * task_count
-        return min(ample, max(least, seconds * self.work_a_second))
+            return min(self.longest * ample, seconds * self.work_a_second)
+        usual_pass = self.usual_scenarios * task_count
+        if not problem.clock.is_limited:
+            return min(ample, max(50 * usual_pass, self.untimed_seconds * self.work_a_second))
+        affordable = problem.seconds * self.timed_share * self.work_a_second
+        return min(self.longest * ample, max(min(ample, 300 * usual_pass), affordable))
 
 
 ANNEALING = AnnealingParameters()

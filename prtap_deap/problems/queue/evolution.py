@@ -45,6 +45,7 @@ class EvolutionParameters:
     # The first scores fall with the logarithm of a worker's time, at a slope drawn from a range.
     slopes: tuple[float, float] = (2.5, 5.0)
     margin: float = 0.3  # by which they keep clear of zero
+    tightening: tuple[float, float] = (0.45, 0.72)  # of a rule's tolerance, in that logarithm
     equal_lead: float = 0.25  # in that logarithm, where nobody is slower than another
     most_equal_pairs: int = 2000  # with more, equal people get no scores
 
@@ -144,6 +145,11 @@ class Evolution:
         is_chosen = position < np.array([len(workers) for workers in queue.choices])[task]
         # Scores are zero at the slowness that best parts the chosen from the rest.
         limit = np.quantile(slowness, is_chosen.mean()) if slowness.any() else parameters.equal_lead
+        if slowness.any() and (is_chosen == (slowness <= slowness[is_chosen].max())).all():
+            # A rule chose these. The search soon adds a worker who is missed, but seldom drops one
+            # who does a little harm, so it ends better if it starts with fewer.
+            limit = slowness[is_chosen].max() * self._rng.uniform(*parameters.tightening)
+            is_chosen &= slowness <= limit
         scores = self._rng.uniform(*parameters.slopes) * (limit - slowness).clip(-2, 2)
         margin = parameters.margin
         scores = np.where(is_chosen, scores.clip(min=margin), scores.clip(max=-margin))
