@@ -14,6 +14,7 @@ FEWEST_BATCHES = 8
 FEWEST_SCENARIOS = 16  # for a simulator that takes one at a time, and so need not fill a block
 _BATCH_SCENARIOS = 8192
 _BATCH_FACTORS = 2**22
+_WORKERS_A_COST = 100  # so many able workers a task double a queue's cost
 
 
 def batch_size(network: Network, clock: Clock, cost: float = 1) -> int:
@@ -32,15 +33,21 @@ def batch_size(network: Network, clock: Clock, cost: float = 1) -> int:
 def estimate_seconds(network: Network) -> float:
     """Return roughly how long a full estimate takes, with the gradients for a bound."""
     if network.is_deterministic:
-        return network.task_count * BUDGET.seconds_a_fixed_task
+        return 0.0
     return BATCHES * batch_size(network, Clock()) * _scenario_seconds(network)
 
 
 def brief_estimate_seconds(network: Network, cost: float) -> float:
-    """Return roughly how long the briefest estimate takes, with the drawing of whole blocks."""
+    """Return roughly how long it takes to set up two plans and estimate them most briefly."""
+    began = perf_counter()
+    network.graph.tails(network.least_times)
+    bookkeeping = BUDGET.bookkeeping_passes * (perf_counter() - began)
     if network.is_deterministic:
-        return estimate_seconds(network)
-    return FEWEST_BATCHES * (BLOCK + FEWEST_SCENARIOS * cost) * _scenario_seconds(network)
+        return bookkeeping
+    if cost > 1:  # such a simulator also looks through the workers
+        cost *= 1 + network.able_pairs / network.task_count / _WORKERS_A_COST
+    scenarios = FEWEST_BATCHES * (BLOCK + 3 * FEWEST_SCENARIOS * cost)  # whole blocks are drawn
+    return bookkeeping + scenarios * _scenario_seconds(network)
 
 
 def _scenario_seconds(network: Network) -> float:

@@ -72,11 +72,13 @@ class Budget:
     estimate_shares: dict[str, float] = field(
         default_factory=lambda: {"assignment": 0.2, "lists": 0.06, "queue": 0.1}
     )
-    seconds_a_fixed_task: float = 1e-4  # what it needs with fixed times
+    # A large job gets what its briefest estimate needs, up to this share.
+    most_estimate_share: float = 0.5
+    bookkeeping_passes: float = 60  # through the graph in Python, to turn plans into results
 
     # Set aside for trying the other policy's simple plan.
     alternative_share: float = 0.02
-    most_alternative_share: float = 0.25  # if the briefest trial takes more, there is none
+    most_alternative_share: float = 0.15  # if the briefest trial takes more, there is none
     most_alternative_trials: float = 40  # times as long as the briefest
 
     # The bound is prepared first, since a search may use all the time that it is given.

@@ -1,11 +1,12 @@
 """Value finished plans: exactly where possible, else on scenarios that no search has seen."""
 
 from collections.abc import Callable, Sequence
+from time import perf_counter
 
 import numpy as np
 
 from prtap_deap.evaluation.batches import BATCHES, FEWEST_BATCHES, batch_size
-from prtap_deap.evaluation.budget import Clock
+from prtap_deap.evaluation.budget import BUDGET, Clock
 from prtap_deap.evaluation.objectives import Mean, Objective, is_late, quantile, ranking_objective
 from prtap_deap.evaluation.policies import simulator_of
 from prtap_deap.evaluation.scenarios import CHUNK_FACTORS, Purpose, Scenarios, derive, fresh
@@ -65,7 +66,7 @@ class Estimate:
         batches: list[Reals] = []
         # A larger batch keeps the cores busy by itself.
         work = 1e12 if size * network.task_count <= CHUNK_FACTORS else 0
-        while len(batches) < most and not (len(batches) >= FEWEST_BATCHES and clock.expired):
+        while len(batches) < most and not _is_out_of_time(len(batches), clock):
             pair = range(len(batches), min(len(batches) + 2, most))
             for scenarios, makespans in parallel_map(simulate, pair, work):
                 batches.append(makespans)
@@ -126,6 +127,13 @@ class Estimate:
     def _mean(self, k: int) -> tuple[float, float]:
         exact = self._exact_means[k]
         return Mean().estimate(self.makespans[k]) if exact is None else (exact, 0.0)
+
+
+def _is_out_of_time(batches: int, clock: Clock) -> bool:
+    """Return whether to stop. The fewest batches may overrun the clock, but only a little."""
+    if batches >= FEWEST_BATCHES:
+        return clock.expired
+    return batches > 0 and perf_counter() > clock.end + BUDGET.least_closing_seconds
 
 
 def is_clearly_better(

@@ -119,7 +119,7 @@ class Percentile(_Ranked):
         return self.level - reach, self.level + reach
 
     def fitness(self, makespans: Reals) -> Floats:
-        rank = _rank(makespans.shape[1], self.level)
+        rank = quantile_rank(makespans.shape[1], self.level)
         return np.asarray(np.partition(makespans, rank)[:, rank] + 1e-9 * Mean().fitness(makespans))
 
     def estimate(self, makespans: Floats) -> tuple[float, float]:
@@ -200,11 +200,12 @@ def is_late(makespans: Reals, deadline: float) -> Flags:
 
 def quantile(makespans: Reals, level: float) -> float:
     """Return the least makespan that the given share of scenarios does not exceed."""
-    rank = _rank(len(makespans), level)
+    rank = quantile_rank(len(makespans), level)
     return float(np.partition(makespans, rank)[rank])
 
 
-def _rank(count: int, level: float) -> int:
+def quantile_rank(count: int, level: float) -> int:
+    """Return the position of a quantile among so many sorted values."""
     return max(0, math.ceil(round(level * count, 6)) - 1)  # 0.55 × 100 is a little over 55
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from prtap_deap.evaluation.batches import batch_size
 from prtap_deap.evaluation.budget import Clock
-from prtap_deap.evaluation.objectives import quantile, rounding
+from prtap_deap.evaluation.objectives import quantile_rank, rounding
 from prtap_deap.evaluation.policies import simulator_of
 from prtap_deap.evaluation.scenarios import Purpose, derive, fresh
 from prtap_deap.evaluation.simulator import Trace
@@ -32,6 +32,7 @@ def timetable(
     means = durations.mean(axis=1)
     starts = _mean_starts(trace, simulator.graph, means)
     criticality = trace.is_critical.mean(axis=1)
+    early, late = (_quantiles(trace.finish, level) for level in (0.1, 0.9))
     first_choices = instance.names.assignment_of(plan)
     tasks = [
         TaskOutcome(
@@ -40,8 +41,8 @@ def timetable(
             mean_time=float(means[j]),
             mean_start=float(starts[j]),
             mean_finish=float(starts[j] + means[j]),
-            finish_p10=quantile(trace.finish[j], 0.1),
-            finish_p90=quantile(trace.finish[j], 0.9),
+            finish_p10=early[j],
+            finish_p90=late[j],
             criticality=float(criticality[j]),
             done_by=_shares(trace.worker[j], instance) if task in first_choices else {},
         )
@@ -78,6 +79,12 @@ def _mean_starts(trace: Trace, graph: Graph, means: Floats) -> Floats:
         if wait > rounding(waits) * (starts[task] + means[task]):
             starts[task] += wait
     return starts
+
+
+def _quantiles(times: Reals, level: float) -> list[float]:
+    """Return the quantile of each row."""
+    rank = quantile_rank(times.shape[1], level)
+    return list(np.partition(times, rank)[:, rank].tolist())
 
 
 def _shares(workers: Ints, instance: Instance) -> dict[str, float]:
