@@ -129,7 +129,7 @@ def solve(
         objective: "mean", a CVaR such as "cvar95", a percentile such as "p90", or "deadline".
         deadline: The finish whose chance is reported, and which "deadline" aims for.
         start: A plan to begin from: task to worker, or worker to tasks in order, or a queue.
-            It is kept unless another is clearly better.
+            It is repaired if the job has changed, and kept unless another is clearly better.
         bound: Whether to report a lower bound and a gap.
         parameters: The strategy's settings.
         operators: Operators by toolbox slot, as functions or as text like "name(rate=0.5)".

@@ -17,7 +17,13 @@ if TYPE_CHECKING:
     from prtap_deap.experiments.comparison import Comparison
     from prtap_deap.model import Instance
 
-_COMMON = ("seed", "objective", "deadline", *shared.INSTANCE_KEYS)  # to all configurations
+_COMMON = (
+    "seed",
+    "objective",
+    "deadline",
+    "reading",
+    *shared.INSTANCE_KEYS,
+)  # to all configurations
 _SOME_FAILED = 1  # the exit status
 
 
@@ -64,7 +70,7 @@ def compare(**options: Any) -> None:
     if all(each.get("policy") == "queue" for each in configurations.values()):
         spread["tasks_per_worker"] = shared.many_for_a_queue(options, spread)
     common["tasks_per_worker"] = options["tasks_per_worker"]
-    instances = _instances(options | spread)
+    instances = _instances(options | spread, common.pop("reading", {}))
     how = {key: options[key] for key in ("runs", "jobs", "scheduler", "records")}
     with _progress_bar() as progress, redirect_stdout(sys.stderr):  # a plug-in may print
         comparison = run_all(instances, configurations, progress=progress, **how, **common)
@@ -96,20 +102,23 @@ def _configurations(options: Options) -> tuple[dict[str, Options], Options]:
         raise InputError("say what to compare, such as --strategy saa --strategy ga")
     common: Options = {}
     for label, settings in pairs:
+        filed = settings.pop("reading", {})
+        if reading := {key: value for key, value in filed.items() if not options[key]}:
+            settings["reading"] = reading
         settings.pop("bound", None)  # an instance is bounded once, not in every run
         for key in [key for key in _COMMON if key in settings]:
             if common.setdefault(key, settings[key]) != settings.pop(key):
-                flag = "--" + key.replace("_", "-")
+                flag = "options" if key == "reading" else "--" + key.replace("_", "-")
                 cause = f"its {key} differs from an earlier file's; choose one with {flag}"
                 raise InputError(f"configuration {label!r}: {cause}")
     return labelled("configuration", pairs), common
 
 
-def _instances(options: Options) -> dict[str, "Instance"]:
+def _instances(options: Options, reading: Options) -> dict[str, "Instance"]:
     """By their names, or by their paths where names are alike."""
     from prtap_deap.experiments.arguments import labelled
 
-    read = [(path, shared.read_instance(path, options)) for path in options["instances"]]
+    read = [(path, shared.read_instance(path, options, reading)) for path in options["instances"]]
     uses = Counter(instance.name for _, instance in read)
     return labelled(
         "instance", ((path if uses[each.name] > 1 else each.name, each) for path, each in read)

@@ -28,6 +28,12 @@ _KEYS: dict[str, tuple[str, tuple[type, ...]]] = {
     "start": ("a table, or a queue's list of tables", (dict, list)),
     "parameters": _TABLE,
     "operators": _TABLE,
+    "reading": _TABLE,
+}
+_READING_KEYS: dict[str, tuple[str, tuple[type, ...]]] = {
+    "crew": ("a number, 'unlimited' or a table", (int, str, dict)),
+    "column": _TABLE,
+    **dict.fromkeys(("sheet", "unit", "zero", "precedence", "encoding", "decimal"), _TEXT),
 }
 
 
@@ -65,23 +71,29 @@ def _read(path: str) -> dict[str, Any]:
             settings = tomllib.loads(read_text(path))
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(f"{path}: invalid TOML: {error}") from None
+    raise_if([f"{path}: {problem}" for problem in _faults(settings, _KEYS)])
+    return settings
+
+
+def _faults(settings: dict[str, Any], keys: dict[str, tuple[str, tuple[type, ...]]]) -> list[str]:
     problems = []
     for key, value in settings.items():
-        if key not in _KEYS:
-            problems.append(unknown("key", key, _KEYS))
-        elif type(value) not in _KEYS[key][1]:
-            problems.append(f"{key} must be {_KEYS[key][0]}, not {value!r}")
+        if key not in keys:
+            problems.append(unknown("key", key, keys))
+        elif type(value) not in keys[key][1]:
+            problems.append(f"{key} must be {keys[key][0]}, not {value!r}")
+        elif key == "reading":
+            problems += _faults(value, _READING_KEYS)
         elif key == "operators":
             wrong = [name for name, text in value.items() if not isinstance(text, str)]
             problems += [f"{key}.{name} must be text" for name in wrong]
-    raise_if([f"{path}: {problem}" for problem in problems])
-    return settings
+    return problems
 
 
 def _of_result(path: str) -> dict[str, Any]:
     result = read_json(path)
     try:
-        spread = {key: result["instance"].get(key) for key in INSTANCE_KEYS}
+        spread = {key: result["instance"].get(key) for key in (*INSTANCE_KEYS, "reading")}
         return {
             key: value for key, value in (result["settings"] | spread).items() if value is not None
         }

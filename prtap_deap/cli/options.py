@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -115,12 +116,36 @@ def read_file(source: str, options: Options) -> "Reading":
     return read_instance(locate(source), ReadOptions.of(**given))
 
 
-def read_instance(source: str, options: Options) -> "Instance":
-    """Read an instance as the file options say, and apply the spread options to it."""
-    from prtap_deap.cli.spread import with_spread
+def read_instance(source: str, options: Options, filed: Options | None = None) -> "Instance":
+    """Read an instance as the file options say, and apply the spread options to it.
 
-    instance = read_file(source, options).instance
+    The reading options that are `filed` in a settings file count where no option is given.
+    """
+    from prtap_deap.cli.spread import with_spread
+    from prtap_deap.model import InputError
+
+    unsaid = {key: value for key, value in (filed or {}).items() if not options[key]}
+    try:
+        instance = read_file(source, options | unsaid).instance
+    except InputError as error:
+        if not unsaid:
+            raise
+        instance = _read_without(unsaid, source, options, error)
     return with_spread(instance, options["distribution"], options["cv"])
+
+
+def _read_without(filed: Options, source: str, options: Options, error: Exception) -> "Instance":
+    """Settings also serve other instances, which their reading options may not fit."""
+    from prtap_deap.model.errors import InputError, printable
+
+    try:
+        instance = read_file(source, options).instance
+    except InputError:
+        raise error from None
+    cause = printable(str(error))
+    flags = ", ".join(f"--{key}" for key in filed)
+    warnings.warn(f"{source} is read without the settings' {flags}: {cause:.200}", stacklevel=1)
+    return instance
 
 
 def many_for_a_queue(options: Options, settings: Options) -> str:

@@ -33,7 +33,9 @@ _output_option = click.option(
 @shared.policy_option
 @shared.goal_options
 @shared.spread_options
-@click.option("--start", "plan", metavar="PLAN", help="A plan to improve on; it never gets worse.")
+@click.option(
+    "--start", "plan", metavar="PLAN", help="A plan to improve on, even of an earlier job."
+)
 @_bound_option
 @shared.tuning_options
 @click.option("--config", metavar="FILE", help="Settings in TOML, or a JSON result to run again.")
@@ -44,13 +46,13 @@ _output_option = click.option(
 def solve(**options: Any) -> None:
     """Plan who does what. Ctrl-C stops early and keeps the best so far.
 
-    INSTANCE is a workbook, a CSV, TSV, JSON or .fjs file, or a bundled example from `prtap list`.
+    INSTANCE is a workbook, a CSV, TSV or JSON file, a job shop, or an example from `prtap list`.
     """
     from prtap_deap import api
     from prtap_deap.cli.display import status_line
 
-    instance, plan, settings = _prepare(options)
-    if plan:
+    instance, plan, settings = _prepare(options, strict=False)
+    if options["plan"] is not None:
         settings["start"] = plan
     with status_line() as show, redirect_stdout(sys.stderr):  # a plug-in may print
         result = api.solve(instance, progress=lambda record: show(_status(record)), **settings)
@@ -73,12 +75,12 @@ def evaluate(**options: Any) -> None:
     """Value your own plan, and see how much there is to gain.
 
     PLAN is any file that `solve --output` wrote, a sheet with a task, a worker and perhaps an order
-    column, or JSON with an `assignment`, `sequences` or a `queue`.
+    or a start column, or JSON with an `assignment`, `sequences` or a `queue`.
     """
     from prtap_deap import api
     from prtap_deap.cli.display import status_line
 
-    instance, plan, settings = _prepare(options)
+    instance, plan, settings = _prepare(options, strict=True)
     with status_line():
         result = api.evaluate(instance, plan, **settings)
     _deliver(result, options)
@@ -90,7 +92,7 @@ def _status(record: Mapping[str, Any]) -> str:
     return f"Generation {record['gen']}, best fitness {number(record['best'], 6)} {record['phase']}"
 
 
-def _prepare(options: Options) -> tuple["Instance", dict[str, str], dict[str, Any]]:
+def _prepare(options: Options, strict: bool) -> tuple["Instance", dict[str, str], dict[str, Any]]:
     """The instance, the given plan if there is one, and the other arguments."""
     from prtap_deap.cli.config import settings_from
     from prtap_deap.cli.output import check_outputs
@@ -105,9 +107,12 @@ def _prepare(options: Options) -> tuple["Instance", dict[str, str], dict[str, An
         policy = "queue"
     if policy == "queue":
         spread["tasks_per_worker"] = shared.many_for_a_queue(options, spread)
-    instance = shared.read_instance(options["instance"], options | spread)
-    reading = {key: options[key] for key in ("encoding", "decimal")}
-    plan = {} if options["plan"] is None else read_plan(options["plan"], instance, **reading)
+    reading = settings.pop("reading", {})
+    instance = shared.read_instance(options["instance"], options | spread, reading)
+    plan: dict[str, str] = {}
+    if options["plan"] is not None:
+        marks = {key: options[key] or reading.get(key) for key in ("encoding", "decimal")}
+        plan = read_plan(options["plan"], instance, **marks, strict=strict)
     return instance, plan, settings
 
 

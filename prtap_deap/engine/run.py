@@ -20,7 +20,8 @@ from prtap_deap.evaluation.objectives import make_objective
 from prtap_deap.evaluation.policies import SIMULATORS
 from prtap_deap.evaluation.scenarios import Purpose
 from prtap_deap.evaluation.timetable import timetable
-from prtap_deap.model.assignment import NamedPlan, as_assignment
+from prtap_deap.model.adaptation import Changes, adapted, renamed, stand_ins
+from prtap_deap.model.assignment import Assignment, NamedPlan, as_assignment
 from prtap_deap.model.errors import check_optional_time
 from prtap_deap.model.instance import View
 from prtap_deap.model.plans import Plan
@@ -28,7 +29,7 @@ from prtap_deap.problems.bound import LowerBound, has_bound
 from prtap_deap.problems.kinds import PROBLEMS, load_kernels
 from prtap_deap.problems.problem import Use
 from prtap_deap.results.result import PROOF_TOLERANCE, Alternative, Outcome, Result
-from prtap_deap.results.wording import assumptions_about
+from prtap_deap.results.wording import account_of, assumptions_about
 from prtap_deap.version import RELEASE
 
 _WORTH_TELLING = 0.001  # the least gain of an alternative, as a share of the objective's value
@@ -60,8 +61,8 @@ class Run:
         self._view = view
         self._request = request
         self._use = use
-        self.given = None if given is None else view.names.plan_of(given, view.policy)
-        self._notes = [] if given is None else assumptions_about(as_assignment(given), view.policy)
+        self._notes: list[str] = []
+        self.given = None if given is None else self._fitted(as_assignment(given))
         self.wants_bound = request.bound and has_bound(view.network, self._objective)
         resolved = {"seed": self._seed, "objective": self._objective.name}
         self.settings: dict[str, Any] = asdict(request) | resolved
@@ -154,11 +155,25 @@ class Run:
             logbook=logbook,
         )
 
+    def _fitted(self, given: Assignment) -> Plan:
+        """Repair a starting plan. In a plan to evaluate, only names for equal people may differ."""
+        view = self._view
+        if self._use == Use.EVALUATION:
+            changes = Changes(renamed=stand_ins(given.choices, view.source))
+            fitted = renamed(given, changes.renamed)
+        else:
+            fitted, changes = adapted(given, view.source)
+        self._notes = assumptions_about(given, view.policy) + account_of(changes)
+        return view.names.plan_of(fitted, view.policy)
+
     def _seconds_for_estimate(self) -> float:
         if (limit := self._request.time_limit) is None:
             return 0.0
+        network = self._view.network
         share = BUDGET.estimate_shares[self._view.encoding.kind]
-        return min(share * limit, estimate_seconds(self._view.network))
+        least = brief_estimate_seconds(network, SIMULATORS[self._view.policy].cost)
+        usual = min(share * limit, estimate_seconds(network))
+        return max(usual, min(least, BUDGET.most_estimate_share * limit))
 
     def _seconds_for_alternative(self) -> float | None:
         """Return the time for trying the other policy: None for no limit, and 0 for no trial."""

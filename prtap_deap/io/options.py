@@ -1,7 +1,7 @@
 """What the user says about how to read a file."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -56,6 +56,12 @@ class ReadOptions:
         """Whether the crew replaces any people that the file names."""
         return isinstance(self.crew, int | str)
 
+    def given(self) -> dict[str, Any]:
+        """Return the options that were given, as plain values. An instance has its own choice."""
+        plain = asdict(self) | {"precedence": self.precedence and str(self.precedence)}
+        del plain["tasks_per_worker"]
+        return {key: value for key, value in plain.items() if value}
+
     def instance_of(self, project: Project) -> Instance:
         """Apply the unit, the crew and the tasks per worker to what a reader has found."""
         if self.unit and self.unit != project.unit:
@@ -65,7 +71,7 @@ class ReadOptions:
             project = _with_crew(project, self.crew)
         choice = self.tasks_per_worker or project.tasks_per_worker
         try:
-            return Instance.of(replace(project, tasks_per_worker=choice))
+            return Instance.of(replace(project, tasks_per_worker=choice, read_options=self.given()))
         except InputError as error:
             raise InputError(*map(with_flags, error.problems)) from None
 

@@ -17,22 +17,32 @@ from prtap_deap.results.formats import RESULT_FORMAT
 
 
 def read_plan(
-    path: StrPath, instance: Instance, *, encoding: str | None = None, decimal: str | None = None
+    path: StrPath,
+    instance: Instance,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    strict: bool = True,
 ) -> Assignment:
     """The assignment in a file, complete and legal, in the instance's own names and order.
 
     The file is JSON with an `assignment`, `sequences` or a `queue`, or a table with the columns
-    `task`, `worker` and perhaps `order`. A column `who else` makes it a queue. The assignment
-    remembers the file's order, and all of a queue's workers.
+    `task`, `worker` and perhaps `order` or `start`. A column `who else` makes it a queue. The
+    assignment remembers the file's order, and all of a queue's workers.
+
+    Unless it is `strict`, the plan need not fit the instance. `solve` repairs it as its `start`.
     """
     if check_suffix(path, INPUT_SUFFIXES) == ".json":
-        named = _json_plan(read_json(path, encoding), instance, path)
+        named = _json_plan(read_json(path, encoding), instance, path, strict)
     else:
         columns = plan_columns(read_grids(path, encoding, notes=[]), path)
-        named = matched_plan(columns, instance, path, decimal)
+        named = matched_plan(columns, instance, path, decimal, strict)
+    if not strict:
+        return named
     with located(path):
         view = instance.view(implied_policy(named) or "lists")
         assignment = view.names.assignment_of(view.names.plan_of(named, view.policy))
+    assignment.notes = named.notes
     if named.lacks_order:
         assignment.order = ()  # so that the run that orders it says so
     return assignment
@@ -46,13 +56,13 @@ def holds_queue(path: StrPath, encoding: str | None) -> bool:
     return isinstance(data, dict) and bool(data.get("queue"))
 
 
-def _json_plan(data: Any, instance: Instance, path: StrPath) -> Assignment:
+def _json_plan(data: Any, instance: Instance, path: StrPath, strict: bool) -> Assignment:
     """A result says who does what three times. Where one of two was edited, `tasks` shows which."""
     with located(path):
         forms = _json_forms(data, path)
     if forms[0].others:  # one worker may be the first choice of many tasks
         instance = instance.view("queue").source
-    listed, *others = (matched_plan(columns, instance, path) for columns in forms)
+    listed, *others = (matched_plan(each, instance, path, strict=strict) for each in forms)
     if not others or listed == (assigned := others[0]):
         return listed
     rows = data["tasks"] if isinstance(data.get("tasks"), list) else []
@@ -60,7 +70,7 @@ def _json_plan(data: Any, instance: Instance, path: StrPath) -> Assignment:
     written = {str(row.get("task")): row["worker"] for row in staffed}
     with located(path):
         if written == listed:
-            if listed.others is None:
+            if listed.others is None and strict:
                 listed = instance.names.assignment_of(instance.names.plan_of(listed, "lists"))
             _promote(listed, assigned)
         elif written != assigned:
@@ -72,7 +82,7 @@ def _promote(plan: Assignment, assigned: Assignment) -> None:
     """Take the edited workers. In a queue, one who was listed already swaps with the first."""
     others = plan.others or {}
     for task, workers in others.items():
-        others[task] = tuple(plan[task] if each == assigned[task] else each for each in workers)
+        others[task] = tuple(plan[task] if each == assigned.get(task) else each for each in workers)
     plan.update(assigned)
 
 
@@ -141,5 +151,5 @@ def _disagreements(listed: Assignment, assigned: Assignment) -> list[str]:
         f"task {task!r} is with {worker!r} in {key!r} but with {assigned[task]!r} in"
         f" 'assignment'; change both, or delete {way_out}"
         for task, worker in listed.items()
-        if worker != assigned[task]
+        if worker != assigned.get(task, worker)
     ]

@@ -29,10 +29,12 @@ class Assignment(dict[str, str]):
         order: For a crew, all tasks in the order in which they start, or that of priority. It
             does not depend on the workers, so a task can get another without a deadlock.
         others: For a queue, who else may take each task.
+        notes: What was assumed when the plan was read.
     """
 
     order: tuple[str, ...] = ()
     others: dict[str, tuple[str, ...]] | None = None
+    notes: tuple[str, ...] = ()
 
     @staticmethod
     def of_queue(workers_by_task: Mapping[str, Sequence[str]]) -> "Assignment":
@@ -82,6 +84,7 @@ class Assignment(dict[str, str]):
     def copy(self) -> "Assignment":
         twin = Assignment(self)
         twin.order = self.order
+        twin.notes = self.notes
         twin.others = None if self.others is None else dict(self.others)
         return twin
 
@@ -254,9 +257,7 @@ def _dispatch_order(network: Network, workers: Ints) -> list[int]:
     # A task that needs nobody waits for no other, as if it had a worker of its own.
     own_workers = network.worker_count + np.arange(len(graph))
     worker_of = np.where(network.needs_worker, workers, own_workers).tolist()
-    tails = list(durations)
-    for task in reversed(graph.order):
-        tails[task] += max((tails[later] for later in graph.successors[task]), default=0)
+    tails = graph.tails(network.durations(workers))
     unfinished = [len(earlier) for earlier in graph.predecessors]
     ready: dict[int, list[tuple[float, int]]] = defaultdict(list)  # a heap for each worker
     running: list[tuple[float, int]] = []  # a heap of finishes

@@ -93,6 +93,27 @@ class Graph:
         """Return the topological order in which the tasks start."""
         return sorted(self.order, key=self._earliest_starts(durations).__getitem__)
 
+    def order_like(self, wanted: Iterable[int]) -> list[int]:
+        """Return all tasks in the wanted order, but with predecessors moved up where need be."""
+        order = []
+        is_placed = [False] * len(self)
+        for task in chain(wanted, self.order):
+            pending = [task]
+            while pending:
+                if earlier := [j for j in self.predecessors[pending[-1]] if not is_placed[j]]:
+                    pending += earlier
+                elif not is_placed[ready := pending.pop()]:
+                    is_placed[ready] = True
+                    order.append(ready)
+        return order
+
+    def tails(self, durations: Floats) -> list[float]:
+        """Return the longest path from each task's start to the end."""
+        tails: list[float] = durations.tolist()
+        for task in reversed(self.order):
+            tails[task] += max((tails[later] for later in self.successors[task]), default=0)
+        return tails
+
     def critical_path(self, durations: Floats) -> tuple[float, list[int]]:
         """Return the length of a longest path, and its tasks from first to last."""
         finishes = (durations + self._earliest_starts(durations)).tolist()

@@ -22,4 +22,5 @@ def instance_heading(instance: Instance) -> dict[str, Any]:
         "tasks_per_worker": instance.tasks_per_worker,
         "unit": instance.unit,
         "notes": list(instance.notes),
+        "reading": dict(instance.project.read_options),
     }

@@ -3,7 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from prtap_deap.model.adaptation import Changes
 from prtap_deap.model.assignment import Assignment
+from prtap_deap.model.errors import quoted
 from prtap_deap.model.instance import Instance
 
 CLEAR = 3  # standard errors; a smaller difference may be noise
@@ -57,10 +59,24 @@ def assumptions_of(instance: Instance) -> list[str]:
 
 def assumptions_about(given: Assignment, policy: str) -> list[str]:
     """Say what must be assumed to follow a given plan under a policy."""
-    notes = [_NO_ORDER] if given.lacks_order else []
+    notes = [*given.notes, _NO_ORDER] if given.lacks_order else list(given.notes)
     if given.policy != policy:
         notes.append(POLICY_WORDING[policy].converted)
     return notes
+
+
+def account_of(changes: Changes) -> list[str]:
+    """Say how a given plan was made to fit."""
+    notes = []
+    if pairs := [f"{name!r} is {worker!r}" for name, worker in changes.renamed.items()]:
+        notes.append(f"in the given plan, {', '.join(pairs[:6])}{', …' if pairs[6:] else ''}")
+    texts = {
+        "dropped from the starting plan, as gone or needing nobody": changes.dropped,
+        "added to the starting plan": changes.added,
+        "given to someone else in the starting plan, as their worker cannot do them": changes.moved,
+        "moved up in the starting plan, to follow the links": changes.reordered,
+    }
+    return notes + [f"{text}: {quoted(tasks, 6)}" for text, tasks in texts.items() if tasks]
 
 
 def number(value: float, digits: int = 4) -> str:

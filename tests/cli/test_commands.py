@@ -212,8 +212,8 @@ def test_the_reading_options_reach_the_instance_the_links_and_the_plan(prtap_com
         result = json.loads(prtap_command(*command, *reading, "--decimal", ",").stdout)
         assert result["sequences"] == {"Jiří": ["Řez", "Svár"]}
         assert result["expected_makespan"] == pytest.approx(3.75)
-        assert "deadlock" in prtap_command(*command, *reading, "--decimal", ".", status=2).stderr
-    compared = prtap_command(
-        "compare", "job.csv", *reading, "--decimal", ".", "--strategy", "guided", "--runs", 1
-    )
+    reading += "--decimal", "."
+    assert "deadlock" in prtap_command("evaluate", "job.csv", "plan.csv", *reading, status=2).stderr
+    assert "moved up" in prtap_command("solve", "job.csv", "--start", "plan.csv", *reading).stdout
+    compared = prtap_command("compare", "job.csv", *reading, "--strategy", "guided", "--runs", 1)
     assert json.loads(compared.stdout)["summaries"][0]["mean"] == pytest.approx(3750)

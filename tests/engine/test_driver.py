@@ -149,7 +149,7 @@ def test_a_poor_starting_plan_is_improved_and_reported(instance):
         ({"objective": "p0.9"}, "a percentage from 1 to 99.9"),
         ({"objective": "deadline"}, "needs a deadline"),
         ({"deadline": -3}, "deadline must be"),
-        ({"start": {"T1": "W1"}}, "'T2' has no worker"),
+        ({"start": {"Other": "W1"}}, "none of this job's tasks"),
         ({"toolbox": prtap.make_toolbox(Instance([[1]]))}, "for this instance"),
     ],
 )

@@ -1,6 +1,7 @@
 import functools
 import pickle
 import random
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -195,7 +196,9 @@ def test_plug_ins_from_the_users_file_and_again_from_the_result(prtap_command, p
     first = prtap_command("solve", "paper-10-small", *options, "-o", "first.json").stdout
     again = prtap_command("solve", "paper-10-small", "--config", "first.json", "--json").stdout
     assert "reverse(first=2)" in first
-    assert [a for a in again.splitlines() if a not in first and "runtime" not in a] == []
+    assert [
+        a for a in again.splitlines() if a not in first and not re.search("runtime|assum", a)
+    ] == []
 
 
 def test_a_strategy_is_found_through_an_entry_point(prtap_command, tmp_path, monkeypatch):

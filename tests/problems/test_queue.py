@@ -170,8 +170,6 @@ def test_a_start_is_kept_unless_another_queue_is_clearly_better():
     [
         ({"policy": "queu"}, "did you mean 'queue'"),
         ({"policy": "queue", "tasks_per_worker": "one"}, "cannot be one"),
-        ({"start": [{"task": "0", "workers": ["1", "0"]}]}, "task '1' has no worker"),
-        ({"start": [{"task": "1", "workers": ["0", "1"]}]}, "'1' cannot do task '1'"),
         ({"start": [{"task": "0", "workers": ["0"]}] * 2}, "more than once"),
         ({"start": [{"task": "0", "workers": "0"}]}, "a queue is a list of"),
     ],

@@ -7,16 +7,19 @@ import numpy as np
 
 from prtap_deap.io.files import StrPath
 from prtap_deap.io.sheets.header import FIRST_HEADINGS
-from prtap_deap.io.sheets.names import Finder, cells_of
+from prtap_deap.io.sheets.names import Finder, cells_of, loose, name_of
 from prtap_deap.io.sheets.numerals import Numerals
-from prtap_deap.io.sheets.words import only_means, words
+from prtap_deap.io.sheets.start_times import start_times
+from prtap_deap.io.sheets.words import is_headed, only_means, words
 from prtap_deap.io.tables.grid import Column, Grid
 from prtap_deap.io.version import check_version_columns, is_version_heading
 from prtap_deap.model import InputError, Instance
+from prtap_deap.model.adaptation import Changes, renamed, stand_ins
 from prtap_deap.model.assignment import Assignment
 from prtap_deap.model.errors import raise_if
-from prtap_deap.model.staffing import needs_worker
+from prtap_deap.model.staffing import has_equal_workers, needs_worker
 from prtap_deap.results.formats import RESULT_FORMAT
+from prtap_deap.results.wording import account_of
 
 _ORDER = ("order", "sequence", "seq", "position", "priority")
 _FIRST_CHOICE, _WHO_ELSE = "first choice", "who else"
@@ -28,6 +31,14 @@ class PlanColumns(NamedTuple):
     order: Column | None = None  # a worker takes the row with the lower number first
     others: Column | None = None  # who else may take a task, if the plan is a queue
     is_in_order: bool = False  # whether the rows stand in the order of work already
+    starts: Column | None = None  # times or dates, which give the order if no column does
+
+
+class Entry(NamedTuple):
+    """A row of a plan. Its names are the instance's, where that has them."""
+
+    task: str
+    workers: list[str]
 
 
 def plan_columns(grids: Sequence[Grid], path: StrPath) -> PlanColumns:
@@ -51,7 +62,9 @@ def _by_heading(columns: Sequence[Column]) -> PlanColumns:
     named = _ORDER if others else _ORDER[:-1]  # beside lists, a priority is no order of work
     orders = [column for column in columns if words(column.heading) in named and any(column.cells)]
     order = min(orders, key=lambda column: named.index(words(column.heading)), default=None)
-    return PlanColumns(tasks, workers, order, others[0] if others else None)
+    starts = (column for column in columns if is_headed(column.heading, "start"))
+    first_start = next((column for column in starts if any(column.cells)), None)
+    return PlanColumns(tasks, workers, order, others[0] if others else None, starts=first_start)
 
 
 def _is_tasks(heading: str) -> bool:
@@ -65,74 +78,116 @@ def _is_workers(heading: str) -> bool:
 
 
 def matched_plan(
-    columns: PlanColumns, instance: Instance, path: StrPath, decimal: str | None = None
+    columns: PlanColumns,
+    instance: Instance,
+    path: StrPath,
+    decimal: str | None = None,
+    strict: bool = True,
 ) -> Assignment:
-    """Match the names. `plan_of` would find the same faults, but not their places."""
+    """Match the names. If `strict`, refuse what does not fit, as `plan_of` would without places."""
     is_queue = columns.others is not None
     is_crew = is_queue or instance.tasks_per_worker == "many"
-    matcher = _Matcher(columns, instance, is_crew)
-    entries = {}
-    for row in range(len(columns.tasks.cells)):
-        if entry := matcher.entry(row):
-            entries[row] = entry
-    raise_if(matcher.problems + [f"{path}: task {t!r} has no worker" for t in matcher.missing()])
+    entries = _entries(columns, instance)
+    own_names = stand_ins(dict(entries.values()), instance) if strict else {}
+    if strict:
+        _Checker(columns, instance, is_crew, own_names).check(path)
     rows = list(entries)
+    notes = account_of(Changes(renamed=own_names))
     if is_crew and columns.order is not None:
-        owners = {
-            row: "the queue" if is_queue else repr(names[0]) for row, (_, names) in entries.items()
-        }
+        owners = {row: "the queue" if is_queue else repr(entries[row].workers[0]) for row in rows}
         rows = _by_number(columns.order, owners, decimal)
+    elif is_crew and columns.starts is not None:
+        rows = _by_start(columns.starts, entries, instance, decimal)
+        notes.append(f"the given plan's column {columns.starts.title!r} gives only its order")
     if is_queue:
-        return Assignment.of_queue(dict(entries[row] for row in rows))
-    assignment = Assignment((task, workers[0]) for task, workers in entries.values())
-    if is_crew and (columns.order is not None or columns.is_in_order):
-        assignment.order = tuple(entries[row][0] for row in rows)
-    return assignment
+        assignment = Assignment.of_queue(dict(entries[row] for row in rows))
+    else:
+        assignment = Assignment((task, workers[0]) for task, workers in entries.values())
+    if is_crew and (columns.order or columns.starts or columns.is_in_order):
+        assignment.order = tuple(entries[row].task for row in rows)
+    assignment.notes = tuple(notes)
+    return renamed(assignment, own_names)
 
 
-class _Matcher:
+def _entries(columns: PlanColumns, instance: Instance) -> dict[int, Entry]:
+    """Return the rows that give a task to someone."""
+    tasks = Finder("task", instance.tasks)
+    workers = Finder("worker", instance.workers)
+    unstaffed = instance.unstaffed
+    spellings: dict[str, str] = {}
+
+    def name_in(finder: Finder, cell: str) -> str:
+        if len(found := finder.matches(cell)) == 1:
+            return finder.names[min(found)]
+        return spellings.setdefault(loose(name_of(cell)), name_of(cell))
+
+    entries = {}
+    for row, task in enumerate(columns.tasks.cells):
+        people = [cell for _, cell in _worker_cells(columns, row)]
+        is_dash = people[0] == "-"
+        if is_dash and (name_in(tasks, task) in unstaffed or not workers.matches("-")):
+            continue
+        if people[0]:
+            entries[row] = Entry(name_in(tasks, task), [name_in(workers, each) for each in people])
+    return entries
+
+
+def _worker_cells(columns: PlanColumns, row: int) -> list[tuple[Column, str]]:
+    """Return each name in a row with its column, the first choice first."""
+    cells = [(columns.workers, columns.workers.cells[row])]
+    if columns.others:
+        cells += [(columns.others, cell) for cell in cells_of(columns.others.cells[row])]
+    return cells
+
+
+class _Checker:
     """Finds each row's task and workers in the instance, and collects the faults."""
 
-    def __init__(self, columns: PlanColumns, instance: Instance, is_crew: bool) -> None:
-        self._columns, self._instance, self._is_crew = columns, instance, is_crew
+    def __init__(
+        self, columns: PlanColumns, instance: Instance, is_crew: bool, own_names: dict[str, str]
+    ) -> None:
+        self._columns = columns
+        self._instance = instance
+        self._is_crew = is_crew
         self._needs_worker = needs_worker(instance.project)
         self._tasks = Finder("task", instance.tasks)
-        self._workers = Finder("worker", instance.workers)
+        called = {worker: name for name, worker in own_names.items()}
+        aliases = [called.get(worker, "") for worker in instance.workers]
+        self._workers = Finder("worker", instance.workers, aliases)
         self._task_rows: dict[int, int] = {}
         self._worker_rows: dict[int, int] = {}
-        self.problems: list[str] = []
+        self._problems: list[str] = []
 
-    def entry(self, row: int) -> tuple[str, list[str]] | None:
-        """A row's task and its workers, unless the row plays no part in the plan."""
-        tasks, workers, others = self._columns.tasks, self._columns.workers, self._columns.others
-        cells = [(workers, workers.cells[row])]
-        if others:
-            cells += [(others, cell) for cell in cells_of(others.cells[row])]
-        is_empty = len(cells) == 1 and not workers.cells[row]
-        if is_empty and not self._tasks.matches(tasks.cells[row]):
-            return None  # a total or a remark; a misspelt task still shows up as missing
-        task = self._find(self._tasks, tasks, row, tasks.cells[row], self._task_rows)
-        is_unstaffed = task is not None and not self._needs_worker[task]
-        if is_unstaffed and len(cells) == 1 and workers.cells[row] in ("", "-"):
-            return None
-        names = [self._worker(column, row, cell, task) for column, cell in cells]
-        return None if task is None else (self._instance.tasks[task], names)
-
-    def missing(self) -> list[str]:
+    def check(self, path: StrPath) -> None:
+        """Refuse the plan with all its faults, if it has any."""
+        for row in range(len(self._columns.tasks.cells)):
+            self._check_row(row)
         staffed = np.flatnonzero(self._needs_worker).tolist()
-        return [self._instance.tasks[task] for task in staffed if task not in self._task_rows]
+        missing = [self._instance.tasks[task] for task in staffed if task not in self._task_rows]
+        raise_if(self._problems + [f"{path}: task {task!r} has no worker" for task in missing])
 
-    def _worker(self, column: Column, row: int, cell: str, task: int | None) -> str:
-        instance, seen = self._instance, {} if self._is_crew else self._worker_rows
+    def _check_row(self, row: int) -> None:
+        tasks = self._columns.tasks
+        cells = _worker_cells(self._columns, row)
+        only_cell = cells[0][1] if len(cells) == 1 else None
+        if only_cell == "" and not self._tasks.matches(tasks.cells[row]):
+            return  # a total or a remark; a misspelt task still shows up as missing
+        task = self._find(self._tasks, tasks, row, tasks.cells[row], self._task_rows)
+        if task is None or self._needs_worker[task] or only_cell not in ("", "-"):
+            for column, cell in cells:
+                self._check_worker(column, row, cell, task)
+
+    def _check_worker(self, column: Column, row: int, cell: str, task: int | None) -> None:
+        instance = self._instance
+        seen = {} if self._is_crew else self._worker_rows
         worker = self._find(self._workers, column, row, cell, seen)
         if worker is None or task is None:
-            return ""
+            return
         if not self._needs_worker[task]:
-            self.problems.append(column.fault(row, f"task {instance.tasks[task]!r} needs nobody"))
+            self._problems.append(column.fault(row, f"task {instance.tasks[task]!r} needs nobody"))
         elif not instance.network.able[worker, task]:
             cause = f"worker {instance.workers[worker]!r} cannot do task {instance.tasks[task]!r}"
-            self.problems.append(column.fault(row, cause))
-        return instance.workers[worker]
+            self._problems.append(column.fault(row, cause))
 
     def _find(
         self, finder: Finder, column: Column, row: int, cell: str, seen: dict[int, int]
@@ -146,11 +201,24 @@ class _Matcher:
                 way_out = "; --tasks-per-worker many allows that" if finder is self._workers else ""
                 raise InputError(cause + way_out)
         except InputError as error:
-            is_stranger = finder is self._workers and not finder.matches(cell)
-            hint = " (is a --crew option missing?)" if is_stranger and " #" in cell else ""
-            self.problems.append(column.fault(row, f"{error}{hint}"))
+            is_stranger = finder is self._workers and cell and not finder.matches(cell)
+            lacks_people = " #" in cell or has_equal_workers(self._instance.project)
+            hint = " (is a --crew option missing?)" if is_stranger and lacks_people else ""
+            self._problems.append(column.fault(row, f"{error}{hint}"))
             return None
         return position
+
+
+def _by_start(
+    starts: Column, entries: dict[int, Entry], instance: Instance, decimal: str | None
+) -> list[int]:
+    """Return the rows by their start times. The links decide between those of the same time."""
+    column = {task: j for j, task in enumerate(instance.tasks)}
+    known = [column[task] for task, _ in entries.values() if task in column]
+    rank = {task: k for k, task in enumerate(instance.network.graph.order_like(known))}
+    times = start_times(starts, list(entries), decimal)
+    ranks = {row: rank[column[task]] if task in column else 0 for row, (task, _) in entries.items()}
+    return sorted(entries, key=lambda row: (times[row], ranks[row]))
 
 
 def _by_number(order: Column, owners: dict[int, str], decimal: str | None) -> list[int]:
