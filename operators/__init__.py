@@ -1,7 +1,8 @@
 """Genetic operators in DEAP's style: they change individuals in place and return a tuple.
 
 The modules here are for one task a worker, where an individual is a permutation of all workers
-whose first positions are the tasks. Those in `lists` and `queue` are for crews.
+whose first positions are the tasks. Those in `lists` and `queue` are for crews, and those in
+`rcpsp` for teams.
 """
 
 from prtap_deap.operators.annealing import annealed_swaps, swap_search
@@ -23,6 +24,20 @@ from prtap_deap.operators.queue.crossover import queue_crossover
 from prtap_deap.operators.queue.initialisation import random_queue, rule_population
 from prtap_deap.operators.queue.local_search import evolution_strategy, hill_climb
 from prtap_deap.operators.queue.mutation import critical_queue_mutation, queue_mutation
+from prtap_deap.operators.rcpsp.initialisation import latest_finish_population, random_order
+from prtap_deap.operators.rcpsp.scheduling import (
+    justify,
+    parallel_schedule,
+    repair_order,
+    serial_schedule,
+)
+from prtap_deap.operators.rcpsp.search import evolve_holds, genetic_search, shift_search
+from prtap_deap.operators.rcpsp.variation import (
+    critical_shift,
+    shift_climb,
+    shift_mutation,
+    two_point_crossover,
+)
 from prtap_deap.operators.selection import roulette
 
 __all__ = [
@@ -33,32 +48,45 @@ __all__ = [
     "critical_move",
     "critical_path_mutation",
     "critical_queue_mutation",
+    "critical_shift",
     "cutting_planes",
     "evolution_strategy",
+    "evolve_holds",
+    "genetic_search",
     "heft_population",
     "hill_climb",
     "hungarian_boosting",
     "job_order_crossover",
+    "justify",
+    "latest_finish_population",
     "local_search",
     "move_mutation",
+    "parallel_schedule",
     "priority_crossover",
     "priority_tasks",
     "queue_crossover",
     "queue_mutation",
     "random_lists",
+    "random_order",
     "random_population",
     "random_queue",
     "reinsertion",
     "relaxed_population",
     "repair",
     "repair_lists",
+    "repair_order",
     "roulette",
     "rule_population",
     "screened_swaps",
+    "serial_schedule",
+    "shift_climb",
+    "shift_mutation",
+    "shift_search",
     "specified_crossover",
     "swap_mutation",
     "swap_search",
     "tabu_search",
     "time_crossover",
+    "two_point_crossover",
     "weighted_boosting",
 ]

@@ -25,6 +25,19 @@ class Defaults(NamedTuple):
 # Roulette barely tells apart plans that are within a percent of each other.
 _TOURNAMENT = partial(tools.selTournament, tournsize=2)
 
+_FOR_TEAMS: Slots = {
+    "individual": operators.random_order,
+    "population": operators.latest_finish_population,
+    "select": operators.roulette,
+    "priority": operators.priority_tasks,
+    "mate": operators.two_point_crossover,
+    "mutate": operators.shift_mutation,
+    "mutate_critical": operators.critical_shift,
+    "breed_schedules": operators.genetic_search,
+    "prove": operators.branch_and_bound,
+    "evaluate": evaluate,
+}
+
 DEFAULTS: dict[str, Defaults] = {
     "assignment": Defaults(
         plain={
@@ -86,6 +99,16 @@ DEFAULTS: dict[str, Defaults] = {
             "evaluate": evaluate,
         },
         guided={"select": _TOURNAMENT, "mutate": unchanged, "boost": operators.evolution_strategy},
+        brief={},
+    ),
+    "activity list": Defaults(
+        plain=_FOR_TEAMS | {"boost": operators.justify, "repair": operators.repair_order},
+        guided={"select": _TOURNAMENT, "boost": operators.shift_search},
+        brief={},
+    ),
+    "held queue": Defaults(
+        plain=_FOR_TEAMS | {"boost": operators.shift_climb, "repair": unchanged},
+        guided={"select": _TOURNAMENT, "boost": operators.evolve_holds},
         brief={},
     ),
 }

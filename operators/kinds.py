@@ -9,7 +9,7 @@ from prtap_deap.problems.problem import Problem
 Operator = TypeVar("Operator", bound=Callable[..., Any])
 
 
-def fits(kind: type[Problem]) -> Callable[[Operator], Operator]:
+def fits(kind: Callable[..., Problem]) -> Callable[[Operator], Operator]:
     """Return a decorator that marks an operator as one for this kind of problem."""
 
     def mark(operator: Operator) -> Operator:

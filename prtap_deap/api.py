@@ -150,7 +150,7 @@ def solve(
     search = registry.configure(strategy, parameters)
     is_default = strategy == "guided" and toolbox is None and not operators
     use = Use.DEFAULT_SEARCH if is_default else Use.ANY_SEARCH
-    if not view.network.needs_worker.any():
+    if not view.network.has_choices:
         search = only_plan
     run = Run(view, Request(seed, time_limit, objective, deadline, bound), start, use)
     with run.started(toolbox or Toolbox(view)) as toolbox:

@@ -14,6 +14,10 @@ def brief(toolbox: Toolbox, seconds: float) -> Generations:
     toolbox.resample(BUDGET.sizing_fitness.scenarios(task_count, seconds))
     best = sorted(toolbox.score(toolbox.population(3)), key=fitness_of)[:2]
     yield best
+    if "breed_schedules" in toolbox.defaults.plain:
+        bred = toolbox.score(toolbox.breed_schedules(best, seconds=seconds / 2))
+        best = sorted([*best, *bred], key=fitness_of)[:1]
+        yield best
     if seconds >= _LEAST_WORK * task_count:
         toolbox.register("boost", toolbox.defaults.guided["boost"], seconds=seconds)
         yield toolbox.score(toolbox.vary("boost", map(toolbox.clone, best)))

@@ -33,12 +33,15 @@ class Guided(Search):
         preferred = dict(toolbox.defaults.guided)
         if toolbox.has_own_evaluate:  # only a blind mutation strays from the objective
             preferred.pop("mutate", None)
+        is_compiled = _may_breed_schedules(toolbox)
         toolbox = toolbox.preferring(**preferred)
         problem = toolbox.evaluator
         parents: list[Individual] = []
         # The memetic search improves every child by the objective, whatever `evaluate` says.
         is_memetic = problem.is_rugged and not toolbox.has_own_evaluate
         converge = self._improve_all if is_memetic else self._converge
+        if is_compiled:
+            converge = self._breed_schedules
         for count in self.scenarios[-1:] if is_memetic else self.scenarios:
             toolbox.resample(problem.affordable(count), exact=True)
             parents = yield from converge(toolbox, parents)
@@ -57,6 +60,18 @@ class Guided(Search):
         patience = self.stall * (5 if toolbox.evaluator.clock.is_limited else 2)
         return memetic(toolbox, parents, self.population, patience)
 
+    def _breed_schedules(self, toolbox: Toolbox, parents: list[Individual]) -> Stage:
+        """Hand the parents, or else a new population, to the compiled genetic algorithm."""
+        members = parents or toolbox.score(toolbox.population(self.population))
+        yield Generation(members, "start")
+        for plan in toolbox.breed_schedules(members):
+            members = _best([*members, *toolbox.score([plan])], self.population)
+            yield Generation(members, "breadth")
+        improved = toolbox.vary("boost", [toolbox.clone(min(members, key=fitness_of))])
+        members = _best([*members, *toolbox.score(improved)], self.population)
+        yield Generation(members, "depth")
+        return members
+
     def _converge(self, toolbox: Toolbox, parents: list[Individual]) -> Stage:
         """Breed the parents, or else a new population, until progress ends."""
         if not parents:
@@ -68,6 +83,14 @@ class Guided(Search):
         search = self.evolve(toolbox, parents, "depth")
         least_gain = toolbox.evaluator.least_progress
         return (yield from until_stalled(search, parents, self.stall, least_gain))
+
+
+def _may_breed_schedules(toolbox: Toolbox) -> bool:
+    """Return whether the compiled search is there, and would bypass no operator of the user's."""
+    if "breed_schedules" not in toolbox.defaults.plain:
+        return False
+    bypassed = "select", "mate", "mutate", "mutate_critical", "boost", "repair", "evaluate"
+    return toolbox.has_own("breed_schedules") or not toolbox.has_own(*bypassed)
 
 
 def _best(individuals: list[Individual], count: int) -> list[Individual]:

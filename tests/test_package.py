@@ -8,13 +8,12 @@ import pytest
 import prtap_deap as prtap
 from prtap_deap.cli.display import PLAN_TABLES
 from prtap_deap.evaluation.budget import BUDGET
-from prtap_deap.evaluation.policies import SIMULATORS
+from prtap_deap.evaluation.policies import RCPSP_SIMULATORS, SIMULATORS
 from prtap_deap.io.writer import PLAN_COLUMNS
 from prtap_deap.model.plans import POLICIES
 from prtap_deap.operators.defaults import DEFAULTS
 from prtap_deap.problems.kinds import PROBLEMS
 from prtap_deap.report.kinds import PAGE_KINDS
-from prtap_deap.results.formats import RESULT_FORMATS
 from prtap_deap.results.result import KINDS
 from prtap_deap.results.wording import POLICY_WORDING
 
@@ -63,5 +62,5 @@ def test_every_table_has_an_entry_for_every_kind_of_plan():
         assert set(table) == searched
     for table in PLAN_TABLES, PLAN_COLUMNS, PAGE_KINDS:
         assert set(table) == set(KINDS)
-    for table in SIMULATORS, POLICY_WORDING, RESULT_FORMATS:
+    for table in SIMULATORS, RCPSP_SIMULATORS, POLICY_WORDING:
         assert set(table) == set(POLICIES)

@@ -6,7 +6,8 @@ from prtap_deap.operators.individual import Individual
 from prtap_deap.operators.kinds import fits
 from prtap_deap.operators.queue.mutation import critical_queue_mutation
 from prtap_deap.operators.threaded import Work, threaded
-from prtap_deap.problems.queue.evolution import EVOLUTION, Evolution
+from prtap_deap.problems.crew.evolution import EVOLUTION
+from prtap_deap.problems.queue.evolution import Evolution
 from prtap_deap.problems.queue.problem import QueueProblem
 
 

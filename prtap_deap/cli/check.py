@@ -17,6 +17,7 @@ def check(**options: Any) -> None:
     """Show how a file is read, without solving."""
     from prtap_deap.cli.display import print_facts, print_table
     from prtap_deap.model.errors import counted, quoted
+    from prtap_deap.results.teams import counted_resource
     from prtap_deap.results.wording import assumptions_of
 
     reading = shared.read_file(options["instance"], options)
@@ -37,6 +38,9 @@ def check(**options: Any) -> None:
     summary = {"Instance": str(reading.instance)}
     if workers := reading.instance.workers:
         summary["Workers"] = quoted(workers, _MOST_SHOWN)
+    if resources := reading.instance.resources:
+        named = (counted_resource(name, reading.instance) for name in resources)
+        summary["Resources"] = quoted(named, _MOST_SHOWN)
     if facts["milestones"] or facts["lags"]:
         kinds = counted(facts["milestones"], "milestone"), counted(facts["lags"], "lag")
         summary["Includes"] = ", ".join(kinds)

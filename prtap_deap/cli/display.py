@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from prtap_deap.io.terminal import render_table
 from prtap_deap.model.errors import printable
 from prtap_deap.results.result import Result
+from prtap_deap.results.teams import QUEUE_RULE, counted_resource, queue_rows, team
 from prtap_deap.results.wording import number
 
 
@@ -42,13 +43,24 @@ def _print_tasks(result: Result) -> None:
     rows = [
         [
             task.task,
-            task.worker or "-",
+            team([task.worker], task.needs) or "-",
             *(number(time) for time in (task.mean_time, task.mean_start, task.mean_finish)),
             f"{task.criticality:.0%}",
         ]
         for task in result.tasks_in_order
     ]
-    print_table(["Task", "Worker", "Mean time", "Start", "Finish", "Critical"], rows, 2)
+    print_table(
+        [
+            "Task",
+            "Who" if result.instance.needs else "Worker",
+            "Mean time",
+            "Start",
+            "Finish",
+            "Critical",
+        ],
+        rows,
+        2,
+    )
 
 
 def _print_lists(result: Result) -> None:
@@ -66,10 +78,33 @@ def _print_queue(result: Result) -> None:
     print("From the top, each task that is ready goes to the first free one of its people.")
 
 
+def _print_resources(result: Result) -> None:
+    busy = result.utilisation
+    rows = [
+        [counted_resource(name, result.instance), f"{busy[name]:.0%}", " > ".join(tasks)]
+        for name, tasks in result.sequences.items()
+    ]
+    print_table(["Who", "Busy", "Tasks in the order in which they start"], rows, 3)
+
+
+def _print_held_queue(result: Result) -> None:
+    header, *rows = queue_rows(result)
+    print_table(header, rows, len(header))
+    print_table([], [[QUEUE_RULE]], 1)
+    print()
+    busy = [
+        (counted_resource(name, result.instance), f"{x:.0%}")
+        for name, x in result.utilisation.items()
+    ]
+    print_table(["Who", "Busy"], busy, 1)
+
+
 PLAN_TABLES = {
     "assignment": [_print_tasks],
     "lists": [_print_tasks, _print_lists],
     "queue": [_print_queue],
+    "activity list": [_print_tasks, _print_resources],
+    "held queue": [_print_held_queue],
     "unstaffed": [_print_tasks],
 }
 

@@ -45,7 +45,7 @@ crew_option = click.option(
     "--crew",
     multiple=True,
     metavar="N|NAME=N|unlimited",
-    help="So many equal people, the head count of one trade (repeatable), or no limit.",
+    help="So many equal people, the count of one trade or resource (repeatable), or no limit.",
 )
 reading_options = _together(
     click.option(
@@ -53,7 +53,8 @@ reading_options = _together(
         multiple=True,
         metavar="HEADING=ROLE",
         help="Say what a column is: id, name, predecessors, successors, duration, optimistic,"
-        " likely, pessimistic, cv, sd, resource, worker or ignore. Repeatable.",
+        " likely, pessimistic, cv, sd, resource, worker, needs, trade, headcount or ignore."
+        " Repeatable.",
     ),
     click.option("--sheet", metavar="NAME", help="The workbook's sheet that holds the tasks."),
     click.option(

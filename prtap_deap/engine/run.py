@@ -17,7 +17,9 @@ from prtap_deap.evaluation.batches import brief_estimate_seconds, estimate_secon
 from prtap_deap.evaluation.budget import BUDGET, Clock
 from prtap_deap.evaluation.estimate import Estimate, is_clearly_better
 from prtap_deap.evaluation.objectives import make_objective
-from prtap_deap.evaluation.policies import SIMULATORS
+from prtap_deap.evaluation.policies import simulator_class
+from prtap_deap.evaluation.rcpsp.bottleneck import bottleneck
+from prtap_deap.evaluation.rcpsp.simulators import HeldQueueSimulator
 from prtap_deap.evaluation.scenarios import Purpose
 from prtap_deap.evaluation.timetable import timetable
 from prtap_deap.model.adaptation import Changes, adapted, renamed, stand_ins
@@ -25,6 +27,7 @@ from prtap_deap.model.assignment import Assignment, NamedPlan, as_assignment
 from prtap_deap.model.errors import check_optional_time
 from prtap_deap.model.instance import View
 from prtap_deap.model.plans import Plan
+from prtap_deap.model.rcpsp_plans import HeldQueue
 from prtap_deap.problems.bound import LowerBound, has_bound
 from prtap_deap.problems.kinds import PROBLEMS, load_kernels
 from prtap_deap.problems.problem import Use
@@ -61,12 +64,12 @@ class Run:
         self._view = view
         self._request = request
         self._use = use
+        load_kernels(view.network, view.encoding, self._objective, use)
         self._notes: list[str] = []
         self.given = None if given is None else self._fitted(as_assignment(given))
         self.wants_bound = request.bound and has_bound(view.network, self._objective)
         resolved = {"seed": self._seed, "objective": self._objective.name}
         self.settings: dict[str, Any] = asdict(request) | resolved
-        load_kernels(view.network, view.encoding, self._objective, use)
 
     @contextmanager
     def started(self, toolbox: Toolbox) -> Iterator[Toolbox]:
@@ -77,6 +80,7 @@ class Run:
             self._clock = Clock.lasting(self._request.time_limit, interrupted)
             self._alternative_seconds = self._seconds_for_alternative()
             closing = (self._alternative_seconds or 0) + self._seconds_for_estimate()
+            closing += self._seconds_to_simplify() or 0
             search_clock = Clock(self._clock.end - closing, interrupted)
             with toolbox.for_run(self._objective, self._seed, search_clock) as own:
                 self._problem = own.evaluator
@@ -105,11 +109,14 @@ class Run:
             self._interrupted.set()
         left = BUDGET.seconds_after_interrupt if self._interrupted.is_set() else self._clock.left
         clock = Clock.lasting(max(left, BUDGET.least_closing_seconds))
-        if start:
-            plan = self._choose(plan, start, is_unpenalised, clock.share(BUDGET.choice_share))
+        baseline = problem.baseline()
+        if self._use != Use.EVALUATION:
+            plan = self._final_plan(plan, start, baseline, is_unpenalised, clock)
         alternative = self._alternative_to(plan)
         tasks, work = timetable(instance, plan, self._seed, clock.share(BUDGET.timetable_share))
-        baseline = problem.baseline()
+        tightest = bottleneck(
+            instance, plan, work, self._seed, clock.share(BUDGET.bottleneck_share)
+        )
         plans = list(dict.fromkeys(each for each in (plan, start, baseline) if each))
         estimate = Estimate(
             problem.network,
@@ -143,6 +150,7 @@ class Run:
             baseline=outcomes[baseline] if baseline else None,
             gain_error=gain_error,
             alternative=alternative,
+            bottleneck=tightest,
             notes=self._notes,
             is_approved=is_unpenalised(plan),
             strategy=self.settings.get("strategy"),
@@ -163,7 +171,11 @@ class Run:
             fitted = renamed(given, changes.renamed)
         else:
             fitted, changes = adapted(given, view.source)
-        self._notes = assumptions_about(given, view.policy) + account_of(changes)
+        self._notes = assumptions_about(given, view) + account_of(changes)
+        if view.network.is_rcpsp and view.policy == "lists" and (fitted.queue or not fitted.order):
+            queue = view.names.plan_of(fitted, "queue")  # playing it gives the order
+            assert isinstance(queue, HeldQueue)
+            return HeldQueueSimulator.of(queue, view.network).as_lists()
         return view.names.plan_of(fitted, view.policy)
 
     def _seconds_for_estimate(self) -> float:
@@ -171,9 +183,14 @@ class Run:
             return 0.0
         network = self._view.network
         share = BUDGET.estimate_shares[self._view.encoding.kind]
-        least = brief_estimate_seconds(network, SIMULATORS[self._view.policy].cost)
+        least = brief_estimate_seconds(network, simulator_class(network, self._view.policy).cost)
         usual = min(share * limit, estimate_seconds(network))
         return max(usual, min(least, BUDGET.most_estimate_share * limit))
+
+    def _seconds_to_simplify(self) -> float | None:
+        if (limit := self._request.time_limit) is None:
+            return None
+        return BUDGET.simplifying_shares.get(self._view.encoding.kind, 0.0) * limit
 
     def _seconds_for_alternative(self) -> float | None:
         """Return the time for trying the other policy: None for no limit, and 0 for no trial."""
@@ -183,7 +200,9 @@ class Run:
             return 0.0
         if (limit := self._request.time_limit) is None:
             return None
-        cost = max(SIMULATORS[policy].cost for policy in (self._view.policy, other_policy))
+        cost = max(
+            simulator_class(network, each).cost for each in (self._view.policy, other_policy)
+        )
         least = brief_estimate_seconds(network, cost)
         if least > BUDGET.most_alternative_share * limit:
             return 0.0
@@ -210,6 +229,26 @@ class Run:
         if theirs >= ours * (1 - _WORTH_TELLING) or not both.is_clearly_better(1, 0):
             return None
         return Alternative(other.policy, theirs, error, gain=1 - theirs / ours)
+
+    def _final_plan(
+        self,
+        plan: Plan,
+        start: Plan | None,
+        baseline: Plan | None,
+        is_unpenalised: Callable[[Plan], bool],
+        clock: Clock,
+    ) -> Plan:
+        """Simplify the search's plan, and keep it if it beats those that it has to."""
+        problem = self._problem
+        if plan != start:
+            simpler = problem.simplified(
+                plan, Clock.lasting(self._seconds_to_simplify(), self._interrupted)
+            )
+            plan = simpler if is_unpenalised(simpler) else plan
+        for rival in baseline if problem.prefers_baseline else None, start:
+            if rival:
+                plan = self._choose(plan, rival, is_unpenalised, clock.share(BUDGET.choice_share))
+        return plan
 
     def _choose(
         self, plan: Plan, start: Plan, is_unpenalised: Callable[[Plan], bool], clock: Clock

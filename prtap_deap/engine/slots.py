@@ -90,6 +90,7 @@ SLOTS = {
     "mutate_critical": _VARIATION,
     "boost": _VARIATION,
     "repair": _VARIATION,
+    "breed_schedules": Slot(1, _checked_iterator),
     "prove": Slot(1, _checked_iterator),
     "evaluate": Slot(1, _checked_fitness),
 }

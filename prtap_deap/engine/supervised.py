@@ -89,7 +89,7 @@ class SupervisedToolbox(Toolbox):
     def _call(self, alias: str, operator: Plugin, /, *args: Any, **kwargs: Any) -> Any:
         """Keep the time limit, call an operator, and check what it returns."""
         self.evaluator.checkpoint()
-        if operator is self.defaults.plain[alias]:  # checks would cost more than these do
+        if operator is self.defaults.plain.get(alias):  # checks would cost more than these do
             return operator(*args, **kwargs)
         culprit = f"the {alias} operator {plugins.path_of(operator)!r}"
         with plugins.reporting(f"{culprit} failed"):

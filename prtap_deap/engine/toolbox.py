@@ -113,7 +113,11 @@ class Toolbox(base.Toolbox):
     @property
     def has_own_evaluate(self) -> bool:
         """Whether the user has replaced or decorated `evaluate`."""
-        return self._entry("evaluate").registration.is_chosen
+        return self.has_own("evaluate")
+
+    def has_own(self, *aliases: str) -> bool:
+        """Return whether the user has replaced or decorated any of these operators."""
+        return any(self._entry(alias).registration.is_chosen for alias in aliases)
 
     def copy(self) -> Self:
         """Return a toolbox whose registrations can change without changing this one's."""

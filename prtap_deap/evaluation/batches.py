@@ -14,7 +14,9 @@ FEWEST_BATCHES = 8
 FEWEST_SCENARIOS = 16  # for a simulator that takes one at a time, and so need not fill a block
 _BATCH_SCENARIOS = 8192
 _BATCH_FACTORS = 2**22
-_WORKERS_A_COST = 100  # so many able workers a task double a queue's cost
+# So many able workers a task, or so many resources, double a simulator's cost.
+_WORKERS_A_COST = 100
+_RESOURCES_A_COST = 12
 
 
 def batch_size(network: Network, clock: Clock, cost: float = 1) -> int:
@@ -44,8 +46,10 @@ def brief_estimate_seconds(network: Network, cost: float) -> float:
     bookkeeping = BUDGET.bookkeeping_passes * (perf_counter() - began)
     if network.is_deterministic:
         return bookkeeping
-    if cost > 1:  # such a simulator also looks through the workers
+    if cost > 1:  # such a simulator also looks through the workers and the resources
+        resources = len(network.rcpsp.capacities) if network.is_rcpsp else 0
         cost *= 1 + network.able_pairs / network.task_count / _WORKERS_A_COST
+        cost *= 1 + resources / _RESOURCES_A_COST
     scenarios = FEWEST_BATCHES * (BLOCK + 3 * FEWEST_SCENARIOS * cost)  # whole blocks are drawn
     return bookkeeping + scenarios * _scenario_seconds(network)
 

@@ -70,7 +70,13 @@ class Budget:
 
     # Set aside for the final estimate: what it needs, but at most this share, by kind of plan.
     estimate_shares: dict[str, float] = field(
-        default_factory=lambda: {"assignment": 0.2, "lists": 0.06, "queue": 0.1}
+        default_factory=lambda: {
+            "assignment": 0.2,
+            "lists": 0.06,
+            "queue": 0.1,
+            "activity list": 0.04,
+            "held queue": 0.05,
+        }
     )
     # A large job gets what its briefest estimate needs, up to this share.
     most_estimate_share: float = 0.5
@@ -95,12 +101,19 @@ class Budget:
     lists_moves: Allowance = Allowance(2**20, 2**23, fewest=1024, most=8192, multiple_of=128)
     queue_fitness: Allowance = Allowance(2**16, 2**19, fewest=32)
 
+    rcpsp_fitness: Allowance = Allowance(2**14, 2**18, fewest=16)
+    evolution_share: float = 0.97  # for a queue with holds, whose last search this is
+
     # The closing steps.
+    # Set aside to make the plan simpler, by kind of plan.
+    simplifying_shares: dict[str, float] = field(default_factory=lambda: {"held queue": 0.05})
+    holds_sample: Allowance = Allowance(2**17, 2**15, fewest=16, most=512)
     seconds_after_interrupt: float = 1.0
     least_closing_seconds: float = 0.15  # even if the search has overrun
     choice_share: float = 0.3  # to choose between the best plan and the starting plan
     alternative_plan_share: float = 0.4  # of the trial, to make that plan
     timetable_share: float = 0.05
+    bottleneck_share: float = 0.25
     estimate_share: float = 0.85  # the rest is for concluding the bound
 
     # For each crew of `size`.

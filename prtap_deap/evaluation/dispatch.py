@@ -28,7 +28,7 @@ from prtap_deap.model.network import Network
 
 NOBODY = -1
 
-_SAME_INSTANT = 1 + 1e-12  # 0.1 + 0.2 ends together with 0.3
+SAME_INSTANT = 1 + 1e-12  # 0.1 + 0.2 ends together with 0.3
 # The first rows of `SimulationState.sets`. A row for each worker follows: the tasks that list them.
 _READY = 0
 _NEWLY_READY = 1  # those that no round has looked at
@@ -128,7 +128,7 @@ def simulate_queue(
 
             # Finish the tasks that end now, and release their successors.
             freed_count = 0
-            while running_count and running[running_count - 1].finish <= now * _SAME_INSTANT:
+            while running_count and running[running_count - 1].finish <= now * SAME_INSTANT:
                 running_count -= 1
                 activity = running[running_count]
                 if len(log):

@@ -15,6 +15,7 @@ from prtap_deap.model import Instance
 from prtap_deap.model.arrays import Floats, Reals
 from prtap_deap.model.network import Network
 from prtap_deap.model.plans import Plan
+from prtap_deap.model.resources import capacities
 from prtap_deap.results.result import Outcome
 from prtap_deap.results.wording import CLEAR
 
@@ -53,7 +54,7 @@ class Estimate:
         self._exact_means = [simulator.exact_value(Mean()) for simulator in simulators]
         # If the values are known, only percentiles are wanted.
         is_known = isinstance(objective, Mean) and None not in self._exact_means
-        is_brief = is_brief or is_known or not network.needs_worker.any()
+        is_brief = is_brief or is_known or not network.has_choices
         cost = cost or max(simulator.cost for simulator in simulators)
         size = batch_size(network, clock.share(1 / (2 * FEWEST_BATCHES)), cost)
 
@@ -88,9 +89,10 @@ class Estimate:
         objective_value, objective_error = self.value(k)
         assignment = instance.names.assignment_of(self._plans[k])
         sequences = assignment.sequences
+        names = capacities(instance.project)
         return Outcome(
             assignment=assignment,
-            sequences={name: sequences[name] for name in instance.workers if name in sequences},
+            sequences={name: sequences[name] for name in names if name in sequences},
             queue=assignment.queue,
             expected_makespan=expected_makespan,
             standard_error=standard_error,

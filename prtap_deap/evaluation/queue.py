@@ -73,7 +73,7 @@ class QueueSimulator(Simulator):
 
     def trace(self, scenarios: Scenarios) -> Trace:
         parts = scenarios.over_rows(self._trace_rows, _SWEEPS)
-        return Trace(*(np.hstack(arrays) for arrays in zip(*parts, strict=True)))
+        return Trace(*map(np.hstack, zip(*parts, strict=True)))
 
     def with_faster_task(self, task: int, share: float, limit: float) -> Self:
         choices = slice(self.queue.first[task], self.queue.stop[task])
@@ -83,7 +83,7 @@ class QueueSimulator(Simulator):
         durations[task] *= share
         return replace(self, queue=self.queue._replace(times=times), durations=durations)
 
-    def _trace_rows(self, factors: Floats) -> Trace:
+    def _trace_rows(self, factors: Floats) -> tuple[Any, ...]:
         count = len(factors)
         state = SimulationState.of(self.network, self.durations)
         makespans = np.empty(count)
@@ -102,4 +102,4 @@ class QueueSimulator(Simulator):
         start = by_task("start")
         worker = by_task("worker")
         worker[worker == NOBODY] = self.network.worker_count
-        return Trace(start, by_task("finish"), makespans - start - tails.T, worker)
+        return start, by_task("finish"), makespans - start - tails.T, worker

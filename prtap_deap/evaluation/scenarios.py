@@ -36,6 +36,7 @@ class Purpose(IntEnum):
     MOVES = 7
     SIMPLE_QUEUE = 8
     ALTERNATIVE = 9
+    HOLDS = 10
 
 
 def derive(seed: int, purpose: Purpose, index: int = 0) -> int:

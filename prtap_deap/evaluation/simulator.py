@@ -20,6 +20,7 @@ class Trace(NamedTuple):
     finish: Reals
     slack: Reals  # the total float, if everyone kept the tasks and the order of that scenario
     worker: Ints  # one column if no scenario differs; the worker after the last is nobody
+    end: Reals | None = None  # of the work, if a link can put the finish later
 
     @property
     def is_critical(self) -> Flags:

@@ -15,6 +15,8 @@ from prtap_deap.model.arrays import Floats, Ints, Reals
 from prtap_deap.model.graph import Graph
 from prtap_deap.model.network import Network
 from prtap_deap.model.plans import Plan
+from prtap_deap.model.project import Project
+from prtap_deap.model.resources import capacities, needed_trades
 from prtap_deap.results.result import TaskOutcome
 
 _SMALL = 128  # tasks; a smaller job affords twice the scenarios
@@ -23,7 +25,7 @@ _SMALL = 128  # tasks; a smaller job affords twice the scenarios
 def timetable(
     instance: Instance, plan: Plan, seed: int, clock: Clock
 ) -> tuple[list[TaskOutcome], dict[str, float]]:
-    """Return what to expect of each task, and how long each worker is expected to work."""
+    """Return what to expect of each task, and how long each worker or resource works."""
     network = instance.network
     simulator = simulator_of(plan, network)
     count = batch_size(network, clock, simulator.cost) * (2 if network.task_count < _SMALL else 1)
@@ -31,6 +33,9 @@ def timetable(
     durations = _durations(trace, network)
     means = durations.mean(axis=1)
     starts = _mean_starts(trace, simulator.graph, means)
+    finishes = starts + means
+    if trace.end is not None:
+        finishes += (trace.finish - trace.end).mean(axis=1)
     criticality = trace.is_critical.mean(axis=1)
     early, late = (_quantiles(trace.finish, level) for level in (0.1, 0.9))
     first_choices = instance.names.assignment_of(plan)
@@ -40,17 +45,33 @@ def timetable(
             worker=first_choices.get(task),
             mean_time=float(means[j]),
             mean_start=float(starts[j]),
-            mean_finish=float(starts[j] + means[j]),
+            mean_finish=float(finishes[j]),
             finish_p10=early[j],
             finish_p90=late[j],
             criticality=float(criticality[j]),
             done_by=_shares(trace.worker[j], instance) if task in first_choices else {},
+            needs=dict(instance.project.tasks[j].needs),
         )
         for j, task in enumerate(instance.tasks)
     ]
     totals = np.bincount(trace.worker.ravel(), durations.ravel(), network.worker_count)
-    work = totals / durations.shape[1]
-    return tasks, dict(zip(instance.workers, work.tolist(), strict=False))
+    work = dict(zip(instance.workers, (totals / durations.shape[1]).tolist(), strict=False))
+    return tasks, _with_needs(work, tasks, instance.project)
+
+
+def _with_needs(
+    work: dict[str, float], tasks: list[TaskOutcome], project: Project
+) -> dict[str, float]:
+    """Add what the tasks need. A resource's work is that of one of its units, on average."""
+    counts = capacities(project)
+    totals = dict.fromkeys(counts, 0.0) | work
+    names = list(work)
+    for trade, people in needed_trades(project).items():
+        totals[trade] = sum(work[names[person]] for person in people)
+    for task in tasks:
+        for name in task.needs.keys() & counts.keys():
+            totals[name] += task.needs[name] * task.mean_time
+    return {name: total / (counts[name] or 1) for name, total in totals.items()}
 
 
 def _durations(trace: Trace, network: Network) -> Reals:
@@ -60,7 +81,7 @@ def _durations(trace: Trace, network: Network) -> Reals:
     """
     if network.distribution.is_independent or trace.worker.shape[1] == 1:
         return network.durations(trace.worker.T).T
-    return trace.finish - trace.start
+    return (trace.finish if trace.end is None else trace.end) - trace.start
 
 
 def _mean_starts(trace: Trace, graph: Graph, means: Floats) -> Floats:

@@ -89,7 +89,7 @@ class Experiment:
             evaluations=result.evaluations,
             stopped_by=result.stopped_by,
             assignment=dict(result.assignment),
-            sequences=result.sequences if result.kind == "lists" else None,
+            sequences=result.sequences if result.kind in ("lists", "activity list") else None,
             queue=result.queue,
         )
 

@@ -11,12 +11,13 @@ from prtap_deap.model.distributions import Named
 from prtap_deap.model.errors import quoted, raise_if, unknown
 from prtap_deap.model.outline import outline_of
 from prtap_deap.model.project import UNITS, Note, Project, named_links, row_names
+from prtap_deap.model.resources import is_rcpsp
 from prtap_deap.model.staffing import usual_tasks_per_worker
 from prtap_deap.model.validation import checked_project
 from prtap_deap.results.formats import INSTANCE_FORMAT
 
 _REQUIRED = ("tasks", "workers", "precedence", "mean_times")
-_SINCE_VERSION_3 = ("summaries",)
+_SINCE_VERSION_3 = ("summaries", "durations", "needs", "resources")
 _OPTIONAL = ("distribution", "cv", "peak", "unstaffed", "unit", *_SINCE_VERSION_3)
 _KEYS = ("format_version", "name", "tasks_per_worker", *_REQUIRED, *_OPTIONAL)
 
@@ -28,6 +29,8 @@ def project_from_json(data: Any, name: str, notes: list[Note]) -> Project:
     check_version(data.get("format_version", 1), INSTANCE_FORMAT)
     if "assignment" in data and "mean_times" not in data:
         raise InputError("this is a plan, not an instance")
+    if isinstance(data.get("durations"), dict):
+        data = {"tasks": list(data["durations"]), "workers": [], "mean_times": []} | data
     extra = [key for key in data if key not in _KEYS or _is_remark(key, data)]
     problems = [unknown("key", key, _KEYS) for key in extra if _is_typo(key)]
     if faults := _type_faults(data):
@@ -64,9 +67,16 @@ def instance_to_json(instance: Instance) -> dict[str, Any]:
         "precedence": named_links(project, outline_of(project).compact_links),
         **({"summaries": summaries} if summaries else {}),
         **stored_spread(instance),
-        **({"unstaffed": instance.unstaffed} if instance.unstaffed else {}),
+        **{key: value for key, value in _stored_work(instance).items() if value},
         "mean_times": times.tolist(),
     }
+
+
+def _stored_work(instance: Instance) -> dict[str, Any]:
+    """Return the times of the tasks that have no choice of worker, and what tasks need."""
+    if not (instance.needs or instance.resources):
+        return {"unstaffed": instance.unstaffed}
+    return {key: getattr(instance, key) for key in ("durations", "needs", "resources")}
 
 
 def stored_format(instance: Instance) -> dict[str, Any]:
@@ -76,7 +86,8 @@ def stored_format(instance: Instance) -> dict[str, Any]:
         facts["tasks_per_worker"] = instance.tasks_per_worker
     has_lags = any(link.lag for link in instance.project.links)
     is_new = facts or has_lags or instance.unstaffed or "peak" in stored_spread(instance)
-    version = 3 if stored_summaries(instance.project) else 2 if is_new else 1
+    has_teams = instance.needs or instance.resources or is_rcpsp(instance.project)
+    version = 3 if has_teams or stored_summaries(instance.project) else 2 if is_new else 1
     return {"format_version": version, **facts}
 
 
@@ -108,13 +119,20 @@ def _is_remark(key: str, data: dict[str, Any]) -> bool:
     value = data[key]
     if key == "unit":
         return not (isinstance(value, str) and value in UNITS)
-    return key in _SINCE_VERSION_3 and not isinstance(value, dict)
+    if key not in _SINCE_VERSION_3:
+        return False
+    # A file of today must not lose its needs over a slip, so it gets an error instead.
+    is_new = data.get("format_version") == 3 or isinstance(data.get("needs"), dict)
+    if key == "resources":  # which say nothing without needs
+        return not is_new
+    return not (isinstance(value, dict) or is_new or (key == "needs" and "resources" in data))
 
 
 def _is_typo(key: str) -> bool:
     """Short keys such as `units` or `speak` are too easily close by chance."""
     long_keys = [known for known in _KEYS if known not in ("unit", "peak", *_SINCE_VERSION_3)]
-    return bool(get_close_matches(key[:50].strip().lower(), long_keys, cutoff=0.7))
+    word = key[:50].strip().lower()
+    return bool(get_close_matches(word, long_keys, cutoff=0.7))
 
 
 def _type_faults(data: dict[str, Any]) -> list[str]:
@@ -131,8 +149,10 @@ def _type_faults(data: dict[str, Any]) -> list[str]:
             ]
     if not isinstance(data.get("name", ""), str):
         faults.append(f"'name' must be text, not {data['name']!r:.40}")
-    if not isinstance(data.get("unstaffed", {}), dict):
-        faults.append("'unstaffed' must give a time for each of its tasks")
+    for key in "unstaffed", "durations", "summaries":
+        if key in data and not (isinstance(data[key], dict) or _is_remark(key, data)):
+            what = "its members" if key == "summaries" else "a time"
+            faults.append(f"{key!r} must give {what} for each of its tasks")
     families = data.get("distribution")
     if isinstance(families, list) and any(isinstance(family, list) for family in families):
         faults.append("'distribution' must be a name, or a name for each task")

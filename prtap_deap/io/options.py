@@ -9,10 +9,11 @@ import numpy as np
 from prtap_deap.io.files import StrPath
 from prtap_deap.model import InputError, Instance
 from prtap_deap.model.errors import check_count, raise_if, unknown
-from prtap_deap.model.project import UNITS, Note, Project, checked_unit, in_unit
+from prtap_deap.model.project import UNITS, Note, Project, checked_unit, in_unit, least_times
+from prtap_deap.model.resources import largest_needs
 from prtap_deap.model.staffing import (
+    EQUAL_WORKER,
     by_trade,
-    least_times,
     with_equal_people,
     with_headcounts,
     with_unlimited_people,
@@ -100,8 +101,11 @@ def _with_crew(project: Project, crew: Crew) -> Project:
     if isinstance(crew, Mapping):
         project = by_trade(project)
         trades = [trade.name for trade in project.workers]
+        trades += {**project.resources, **largest_needs(project)}
         raise_if([f"--crew: {unknown('worker', t, trades)}" for t in crew if t not in trades])
         return with_headcounts(project, crew)
+    if project.resources and not project.workers and EQUAL_WORKER not in project.resources:
+        raise InputError("this job's tasks need resources by name; give counts as --crew NAME=N")
     is_slower = np.isfinite(project.times) & (project.times > least_times(project))
     if is_slower.any():
         task = project.tasks[is_slower.any(axis=0).argmax()]

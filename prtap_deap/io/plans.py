@@ -11,9 +11,17 @@ from prtap_deap.io.tables.files import read_grids
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.io.version import check_version
 from prtap_deap.model import InputError, Instance
-from prtap_deap.model.assignment import Assignment, implied_policy, is_entry
+from prtap_deap.model.adaptation import Changes, renamed, stand_ins
+from prtap_deap.model.assignment import (
+    NO_HOLDS,
+    Assignment,
+    as_assignment,
+    implied_policy,
+    is_entry,
+)
 from prtap_deap.model.errors import located, raise_if
 from prtap_deap.results.formats import RESULT_FORMAT
+from prtap_deap.results.wording import account_of
 
 
 def read_plan(
@@ -32,18 +40,22 @@ def read_plan(
 
     Unless it is `strict`, the plan need not fit the instance. `solve` repairs it as its `start`.
     """
+    is_rcpsp = instance.network.is_rcpsp
     if check_suffix(path, INPUT_SUFFIXES) == ".json":
         named = _json_plan(read_json(path, encoding), instance, path, strict)
     else:
-        columns = plan_columns(read_grids(path, encoding, notes=[]), path)
+        columns = plan_columns(read_grids(path, encoding, notes=[]), path, not is_rcpsp)
         named = matched_plan(columns, instance, path, decimal, strict)
     if not strict:
         return named
     with located(path):
         view = instance.view(implied_policy(named) or "lists")
-        assignment = view.names.assignment_of(view.names.plan_of(named, view.policy))
-    assignment.notes = named.notes
-    if named.lacks_order:
+        own_names = stand_ins(named.choices, instance)  # only a plan for teams has any left
+        assignment = view.names.assignment_of(
+            view.names.plan_of(renamed(named, own_names), view.policy)
+        )
+    assignment.notes = (*named.notes, *account_of(Changes(renamed=own_names)))
+    if not named.order if is_rcpsp else named.lacks_order:
         assignment.order = ()  # so that the run that orders it says so
     return assignment
 
@@ -51,7 +63,8 @@ def read_plan(
 def holds_queue(path: StrPath, encoding: str | None) -> bool:
     """Whether a plan is a queue, which decides how its instance must be read."""
     if check_suffix(path, INPUT_SUFFIXES) != ".json":
-        return plan_columns(read_grids(path, encoding, notes=[]), path).others is not None
+        grids = read_grids(path, encoding, notes=[])
+        return plan_columns(grids, path, needs_workers=False).others is not None
     data = read_json(path, encoding)
     return isinstance(data, dict) and bool(data.get("queue"))
 
@@ -59,6 +72,12 @@ def holds_queue(path: StrPath, encoding: str | None) -> bool:
 def _json_plan(data: Any, instance: Instance, path: StrPath, strict: bool) -> Assignment:
     """A result says who does what three times. Where one of two was edited, `tasks` shows which."""
     with located(path):
+        _check_json(data)
+        if instance.network.is_rcpsp:
+            return _team_plan(data)
+        entries = data.get("queue") if strict and isinstance(data.get("queue"), list) else []
+        if any(is_entry(entry) and entry.get("hold_until") for entry in entries):
+            raise InputError(NO_HOLDS)
         forms = _json_forms(data, path)
     if forms[0].others:  # one worker may be the first choice of many tasks
         instance = instance.view("queue").source
@@ -86,17 +105,36 @@ def _promote(plan: Assignment, assigned: Assignment) -> None:
     plan.update(assigned)
 
 
-def _json_forms(data: Any, path: StrPath) -> list[PlanColumns]:
-    """The plan by its `queue` or `sequences`, then by its `assignment`, if it has them."""
+def _team_plan(data: dict[str, Any]) -> Assignment:
+    """Return the `queue` or the `sequences`, which the `assignment` must agree with."""
+    listed = as_assignment(data.get("queue") or data.get("sequences") or data.get("assignment", {}))
+    assigned = as_assignment(data.get("assignment", {}))
+    key = "queue" if listed.queue else "sequences"
+    raise_if(
+        [
+            f"task {task!r} is with {worker!r} in 'assignment', but not in {key!r}; change both,"
+            " or delete 'assignment'"
+            for task, worker in assigned.items()
+            if worker not in listed.names_for(task)[: 1 if listed.queue else None]
+        ]
+    )
+    return listed
+
+
+def _check_json(data: Any) -> None:
     if not isinstance(data, dict) or not {"assignment", "sequences", "queue"} & set(data):
         raise InputError(
             "a plan needs an 'assignment' of tasks to workers, their 'sequences', or a 'queue'"
         )
     check_version(data.get("format_version", 1), RESULT_FORMAT)
+    if data.get("sequences") and (data.get("queue") is not None or data.get("policy") == "queue"):
+        raise InputError("a plan has either 'sequences' or a 'queue'; delete one of the two")
+
+
+def _json_forms(data: Any, path: StrPath) -> list[PlanColumns]:
+    """The plan by its `queue` or `sequences`, then by its `assignment`, if it has them."""
     forms = []
     if data.get("queue") is not None or data.get("policy") == "queue":
-        if data.get("sequences"):
-            raise InputError("a plan has either 'sequences' or a 'queue'; delete one of the two")
         forms.append(_queue_columns(data.get("queue"), f"{path}, queue"))
     elif "sequences" in data:
         lists = data["sequences"]
@@ -116,8 +154,8 @@ def _json_forms(data: Any, path: StrPath) -> list[PlanColumns]:
 def _queue_columns(entries: Any, place: str) -> PlanColumns:
     if not (isinstance(entries, list) and entries and all(map(is_entry, entries))):
         raise InputError('\'queue\' must list entries like {"task": name, "workers": [names]}')
-    _check_names([(entry["task"], worker) for entry in entries for worker in entry["workers"]])
-    staffed = [entry for entry in entries if entry["workers"]]
+    staffed = [entry for entry in entries if entry.get("workers")]
+    _check_names([(entry["task"], worker) for entry in staffed for worker in entry["workers"]])
     columns = _columns([(e["task"], e["workers"][0]) for e in staffed], place, is_ordered=True)
     others = [spell_list(map(str, entry["workers"][1:])) for entry in staffed]
     return columns._replace(others=Column("", others, columns.tasks.locate))

@@ -7,6 +7,7 @@ from prtap_deap.io.files import INPUT_SUFFIXES, read_bytes
 from prtap_deap.io.job_shop import is_job_shop, project_from_job_shop
 from prtap_deap.io.json_instance import project_from_json
 from prtap_deap.io.json_text import parse_json
+from prtap_deap.io.networks import NETWORK_FORMATS, read_network
 from prtap_deap.io.options import ReadOptions
 from prtap_deap.io.reading import Reading
 from prtap_deap.io.sheets.sheet import read_sheets
@@ -16,7 +17,7 @@ from prtap_deap.model import InputError
 from prtap_deap.model.errors import located
 from prtap_deap.model.project import Note
 
-_SUFFIXES = (*INPUT_SUFFIXES, ".fjs")
+_SUFFIXES = (*INPUT_SUFFIXES, ".fjs", *NETWORK_FORMATS)
 _HEAD = 2**18  # bytes that decide whether a file is a job shop
 
 
@@ -25,11 +26,15 @@ def read_instance(path: Path, options: ReadOptions) -> Reading:
     suffix = path.suffix.lower()
     data = read_bytes(path)
     notes: list[Note] = []
+    if suffix in NETWORK_FORMATS:
+        project = read_network(path, options.encoding)
+        with located(path):
+            _refuse_table_options(options, ("column", "zero", "sheet"))
+            return Reading(options.instance_of(project))
     is_shop = suffix == ".fjs" or _holds_job_shop(data)
     if not is_shop and suffix not in ("", *_SUFFIXES):
         raise InputError(
             f"{path}: the file name must end in {' or '.join(_SUFFIXES)}, unless it is a job shop"
-            + ("; `prtap generate --network` takes this file" if suffix in (".sm", ".rcp") else "")
         )
     if not is_shop and suffix not in ("", ".json"):
         grids = parse_grids(data, path, options.encoding, notes)

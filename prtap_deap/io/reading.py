@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from prtap_deap.model import Instance
-from prtap_deap.model.outline import outline_of
+from prtap_deap.model.outline import critical_path, outline_of
 
 
 class ColumnRead(NamedTuple):
@@ -29,8 +29,10 @@ class Reading:
 
     def to_dict(self) -> dict[str, Any]:
         instance = self.instance
-        links = outline_of(instance.project).compact_links
-        length, path = instance.network.graph.critical_path(instance.network.least_times)
+        outline = outline_of(instance.project)
+        times = instance.network.least_times[: len(instance.tasks) + len(outline.events)]
+        length, path = critical_path(times.tolist(), outline.node_links)
+        links = outline.compact_links
         return {
             "name": instance.name,
             "fingerprint": instance.fingerprint(),
@@ -40,8 +42,9 @@ class Reading:
             "tasks": len(instance.tasks),
             "milestones": sum(time == 0 for time in instance.unstaffed.values()),
             "workers": len(instance.workers),
+            "resources": instance.resources,
             "links": len(links),
-            "lags": sum(link.lag > 0 for link in links),
+            "lags": sum(bool(link.lag or link.percent) for link in links),
             "unit": instance.unit,
             "longest_path": length,
             "critical_tasks": [instance.tasks[j] for j in path if j < len(instance.tasks)],

@@ -8,8 +8,9 @@ from prtap_deap.io.sheets.template import instance_rows
 from prtap_deap.io.tables.files import Rows, write_sheets
 from prtap_deap.io.version import version_heading
 from prtap_deap.model import Instance
-from prtap_deap.results.formats import RESULT_FORMATS
+from prtap_deap.results.formats import result_format
 from prtap_deap.results.result import Result, TaskOutcome
+from prtap_deap.results.teams import team
 
 
 def write(item: Instance | Result, path: StrPath) -> None:
@@ -28,7 +29,7 @@ def write(item: Instance | Result, path: StrPath) -> None:
 
 def _plan_rows(result: Result, headline: dict[str, object]) -> Rows:
     """Return a row for each task. Each repeats the `headline`, so that they can be sorted."""
-    version = {version_heading(RESULT_FORMATS[result.policy]): None}
+    version = {version_heading(result_format(result.instance, result.policy)): None}
     rows = []
     for number, outcome in enumerate(result.tasks_in_order, 1):
         figures = {key: value for key, value in vars(outcome).items() if isinstance(value, float)}
@@ -56,11 +57,26 @@ def _queue_columns(result: Result, outcome: TaskOutcome, number: int) -> dict[st
     }
 
 
+def _activity_list_columns(result: Result, outcome: TaskOutcome, number: int) -> dict[str, object]:
+    return _lists_columns(result, outcome, number) | {"needs": team([], outcome.needs) or None}
+
+
+def _held_queue_columns(result: Result, outcome: TaskOutcome, number: int) -> dict[str, object]:
+    above = (result.assignment.holds or {}).get(outcome.task)
+    return _queue_columns(result, outcome, number) | {
+        "order": number if number <= len(result.assignment.order) else None,
+        "hold_until": above and spell(above),
+        "needs": team([], outcome.needs) or None,
+    }
+
+
 # The columns that hold the plan itself, which `read_plan` reads back.
 PLAN_COLUMNS = {
     "assignment": _assignment_columns,
     "lists": _lists_columns,
     "queue": _queue_columns,
+    "activity list": _activity_list_columns,
+    "held queue": _held_queue_columns,
     "unstaffed": _lists_columns,
 }
 

@@ -1,8 +1,7 @@
 """Fit a given plan to a project whose tasks or people are not quite those that it names."""
 
-import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -14,9 +13,11 @@ from prtap_deap.model.errors import InputError
 from prtap_deap.model.graph import Cycle, Graph
 from prtap_deap.model.instance import Instance
 from prtap_deap.model.network import Network
+from prtap_deap.model.project import trade_of
+from prtap_deap.model.rcpsp_names import RcpspNames
+from prtap_deap.model.resources import largest_needs
 from prtap_deap.model.staffing import EQUAL_WORKER
 
-_NUMBER = re.compile(r"(?<=.) #\d+$")
 _TOLERANCE = 1.5  # a new task of a queue may go to anyone who takes at most so many times as long
 
 Choices = dict[int, list[int]]  # the workers of each task, by their numbers
@@ -31,6 +32,7 @@ class Changes:
     added: list[str] = field(default_factory=list)
     moved: list[str] = field(default_factory=list)  # tasks whose worker is gone, or cannot do them
     reordered: list[str] = field(default_factory=list)  # tasks that a link has brought forward
+    released: list[str] = field(default_factory=list)  # tasks whose holds would deadlock
 
 
 def stand_ins(choices: Mapping[str, Sequence[str]], instance: Instance) -> dict[str, str]:
@@ -43,16 +45,16 @@ def stand_ins(choices: Mapping[str, Sequence[str]], instance: Instance) -> dict[
     for task, workers in choices.items():
         for worker in workers:
             tasks_of[worker] += [column[task]] if task in column else []
-    trades = [_NUMBER.sub("", worker) for worker in instance.workers]
+    trades = [trade_of(worker) for worker in instance.workers]
     free = [i for i, worker in enumerate(instance.workers) if worker not in tasks_of]
     nameless = [i for i in free if trades[i] != instance.workers[i] or trades[i] == EQUAL_WORKER]
-    known = set(instance.workers)
+    known = {*instance.workers, *instance.resources, *largest_needs(instance.project)}
     strangers = [name for name in tasks_of if name not in known]
     if not (strangers and free):
         return {}
     fits = np.zeros((len(strangers), len(trades)), dtype=bool)
     for k, name in enumerate(strangers):
-        namesakes = [i for i in free if trades[i] == _NUMBER.sub("", name)]
+        namesakes = [i for i in free if trades[i] == trade_of(name)]
         times = instance.mean_times[np.ix_(namesakes or nameless, tasks_of[name])]
         is_able = np.isfinite(times).all(axis=1)
         if (times[is_able] == times[is_able][:1]).all():
@@ -67,6 +69,11 @@ def renamed(assignment: Assignment, names: Mapping[str, str]) -> Assignment:
     """Return the plan with some of its workers under other names."""
     twin = assignment.copy()
     twin.update((task, names.get(worker, worker)) for task, worker in assignment.items())
+    if twin.needs:  # on whose further lists a task stands
+        twin.needs = {
+            task: tuple(names.get(name, name) for name in needs)
+            for task, needs in twin.needs.items()
+        }
     if twin.others:
         twin.others = {
             task: tuple(names.get(worker, worker) for worker in others)
@@ -77,11 +84,14 @@ def renamed(assignment: Assignment, names: Mapping[str, str]) -> Assignment:
 
 def adapted(assignment: Assignment, instance: Instance) -> tuple[Assignment, Changes]:
     """Return a legal plan that keeps as much of the given one as it can."""
-    if not set(assignment) & set(instance.tasks):
+    if not set(assignment.tasks) & set(instance.tasks):
         raise InputError("the starting plan has none of this job's tasks")
     network = instance.network
     changes = Changes(renamed=stand_ins(assignment.choices, instance))
-    given = renamed(assignment, changes.renamed).choices
+    assignment = renamed(assignment, changes.renamed)
+    if isinstance(instance.names, RcpspNames):
+        return _adapted_to_rcpsp(assignment, instance, instance.names, changes), changes
+    given = assignment.choices
     column = _staffed_tasks(instance)
     row = {worker: i for i, worker in enumerate(instance.workers)}
     kept: Choices = {
@@ -113,6 +123,51 @@ def adapted(assignment: Assignment, instance: Instance) -> tuple[Assignment, Cha
     return lists, changes
 
 
+def _adapted_to_rcpsp(
+    given: Assignment, instance: Instance, names: RcpspNames, changes: Changes
+) -> Assignment:
+    """Do as `adapted` does for a resource-constrained project, and note the changes."""
+    network = instance.network
+    tasks = instance.tasks
+    column = {task: j for j, task in enumerate(tasks) if network.rcpsp.is_staffed[j]}
+    row = {worker: i for i, worker in enumerate(instance.workers)}
+    listed = [task for task in given.tasks if task in column]
+    wanted = {task: names.chosen_workers(given, task) for task in listed}
+    kept: Choices = {
+        column[task]: [row[w] for w in workers if w in row and network.able[row[w], column[task]]]
+        for task, workers in wanted.items()
+    }
+    if given.policy == "queue":
+        choices = _completed_queue(network, kept)
+    else:
+        kept = {task: workers[:1] for task, workers in kept.items()}
+        lists = {column[task]: given.names_for(task) for task in listed if given.order}
+        order, early = _order_of_work(network, lists)
+        changes.reordered = [tasks[task] for task in dict.fromkeys(early)]
+        chosen = _completed_lists(network, kept, order)
+        choices = {task: chosen.get(task, []) for task in order if network.rcpsp.is_staffed[task]}
+    named = {tasks[task]: [instance.workers[i] for i in each] for task, each in choices.items()}
+    changes.dropped = [
+        t for t in given.tasks if t not in named and (given.names_for(t) or t not in tasks)
+    ]
+    changes.added = [task for task in named if task not in wanted and (given.order or named[task])]
+    changes.moved = [task for task in listed if named[task] and named[task][:1] != wanted[task][:1]]
+    if given.policy == "lists":
+        assignment = Assignment((task, workers[0]) for task, workers in named.items() if workers)
+        assignment.order = tuple(named) if given.order else ()
+        return assignment
+    holds = {
+        task: above for task, above in (given.holds or {}).items() if {task, above} <= named.keys()
+    }
+    queue = Assignment.of_queue(named, holds)
+    try:
+        names.plan_of(queue, "queue")
+    except InputError:  # a hold now contradicts a link
+        changes.released = list(holds)
+        queue.holds = {}
+    return queue
+
+
 def _staffed_tasks(instance: Instance) -> dict[str, int]:
     """Return the number of each task that needs a worker."""
     tasks = enumerate(instance.project.tasks)
@@ -133,7 +188,8 @@ def _completed_assignment(network: Network, kept: Choices) -> Choices:
 def _completed_queue(network: Network, kept: Choices) -> Choices:
     """Give new tasks their faster workers, and a place by the longest path ahead of them."""
     tails = network.graph.tails(network.least_times)
-    staffed = np.flatnonzero(network.needs_worker).tolist()
+    is_queued = network.rcpsp.is_staffed if network.is_rcpsp else network.needs_worker
+    staffed = np.flatnonzero(is_queued).tolist()
     new = sorted((task for task in staffed if task not in kept), key=tails.__getitem__)
     order = []
     for task in kept:
@@ -146,7 +202,7 @@ def _completed_queue(network: Network, kept: Choices) -> Choices:
 
 def _faster_workers(network: Network, task: int) -> list[int]:
     times = network.mean_times[:, task]
-    is_fast: Flags = times <= _TOLERANCE * times.min()
+    is_fast: Flags = network.able[:, task] & (times <= _TOLERANCE * times.min())
     return sorted(np.flatnonzero(is_fast).tolist(), key=times.__getitem__)
 
 
@@ -170,7 +226,9 @@ def _completed_lists(network: Network, kept: Choices, order: list[int]) -> Choic
     return choices
 
 
-def _order_of_work(network: Network, kept: Choices) -> tuple[list[int], list[int]]:
+def _order_of_work(
+    network: Network, kept: Mapping[int, Sequence[Hashable]]
+) -> tuple[list[int], list[int]]:
     """Return all tasks in an order that keeps the lists, and those that a link has moved up."""
     lists = defaultdict(list)
     for task, workers in kept.items():

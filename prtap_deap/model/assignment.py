@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from copy import copy
 from heapq import heappop, heappush
 from itertools import pairwise
 from typing import Any
@@ -10,11 +11,13 @@ import numpy as np
 
 from prtap_deap.model.arrays import Ints
 from prtap_deap.model.errors import MOST_SHOWN, InputError, quoted, raise_if, unknown
-from prtap_deap.model.graph import Cycle
+from prtap_deap.model.graph import Cycle, Graph
 from prtap_deap.model.network import Network, task_names
 from prtap_deap.model.plans import Lists, Plan, Queue
-from prtap_deap.model.project import Project
-from prtap_deap.model.staffing import needs_worker, worker_names
+from prtap_deap.model.project import Project, worker_names
+from prtap_deap.model.staffing import needs_worker
+
+NO_HOLDS = "only the queue of a job with teams, equipment or overlapping links can hold tasks"
 
 Entries = list[dict[str, Any]]  # a queue: {"task": name, "workers": names}, the most urgent first
 NamedPlan = Mapping[str, str] | Mapping[str, Sequence[str]] | Entries
@@ -29,21 +32,60 @@ class Assignment(dict[str, str]):
         order: For a crew, all tasks in the order in which they start, or that of priority. It
             does not depend on the workers, so a task can get another without a deadlock.
         others: For a queue, who else may take each task.
+        needs: For lists, what else each task holds, and so on whose lists it stands too.
+        holds: For a queue that can hold tasks, the task above until which each is held.
         notes: What was assumed when the plan was read.
     """
 
     order: tuple[str, ...] = ()
     others: dict[str, tuple[str, ...]] | None = None
+    needs: dict[str, tuple[str, ...]] | None = None
+    holds: dict[str, str] | None = None
     notes: tuple[str, ...] = ()
 
     @staticmethod
-    def of_queue(workers_by_task: Mapping[str, Sequence[str]]) -> "Assignment":
+    def of_queue(
+        workers_by_task: Mapping[str, Sequence[str]], holds: dict[str, str] | None = None
+    ) -> "Assignment":
         """Make a queue's assignment from its tasks in order of priority."""
         staffed = {task: workers for task, workers in workers_by_task.items() if workers}
         assignment = Assignment((task, workers[0]) for task, workers in staffed.items())
-        assignment.order = tuple(staffed)
+        assignment.order = tuple(staffed if holds is None else workers_by_task)
+        assignment.holds = holds
         assignment.others = {task: tuple(workers[1:]) for task, workers in staffed.items()}
         return assignment
+
+    @staticmethod
+    def of_lists(tasks_by_name: Mapping[str, Sequence[str]]) -> "Assignment":
+        """Make an assignment from each worker's or resource's tasks in order."""
+        names: dict[str, list[str]] = defaultdict(list)
+        for name, tasks in tasks_by_name.items():
+            _check_once(tasks)
+            for task in tasks:
+                names[task].append(name)
+        assignment = Assignment((task, first) for task, (first, *_) in names.items())
+        assignment.needs = {task: tuple(rest) for task, (_, *rest) in names.items() if rest} or None
+        tasks = list(names)
+        number = {task: k for k, task in enumerate(tasks)}
+        pairs = (pair for listed in tasks_by_name.values() for pair in pairwise(listed))
+        try:
+            graph = Graph(len(tasks), ((number[a], number[b]) for a, b in pairs))
+        except Cycle as cycle:
+            path = " -> ".join(repr(tasks[k]) for k in cycle.tasks)
+            raise InputError(f"the lists deadlock in a cycle: {path}") from None
+        assignment.order = tuple(tasks[k] for k in graph.order)
+        return assignment
+
+    @property
+    def tasks(self) -> list[str]:
+        """All tasks that the plan mentions, in the `order` if there is one."""
+        return list(dict.fromkeys([*self.order, *map(str, self)]))
+
+    def names_for(self, task: str) -> list[str]:
+        """Return all who may take a task, and what else it holds."""
+        first = [str(self[task])] if task in self else []
+        further = (self.others or self.needs or {}).get(task, ())
+        return list(dict.fromkeys([*first, *further]))
 
     @property
     def policy(self) -> str:
@@ -62,11 +104,11 @@ class Assignment(dict[str, str]):
 
     @property
     def sequences(self) -> dict[str, list[str]]:
-        """Each worker's tasks in order. A queue has none."""
+        """Each worker's and each resource's tasks in order. A queue has none."""
         sequences: dict[str, list[str]] = {}
-        if self.others is None:
-            for task, (worker,) in self.choices.items():
-                sequences.setdefault(worker, []).append(task)
+        for task in self.tasks if self.others is None else ():
+            for name in self.names_for(task):
+                sequences.setdefault(name, []).append(task)
         return sequences
 
     @property
@@ -74,7 +116,12 @@ class Assignment(dict[str, str]):
         """A queue's entries. Lists have none."""
         if self.others is None:
             return None
-        return [{"task": task, "workers": workers} for task, workers in self.choices.items()]
+        if self.holds is None:
+            return [{"task": task, "workers": workers} for task, workers in self.choices.items()]
+        return [
+            {"task": task, "workers": self.names_for(task), "hold_until": self.holds.get(task)}
+            for task in self.tasks
+        ]
 
     @property
     def lacks_order(self) -> bool:
@@ -83,9 +130,7 @@ class Assignment(dict[str, str]):
 
     def copy(self) -> "Assignment":
         twin = Assignment(self)
-        twin.order = self.order
-        twin.notes = self.notes
-        twin.others = None if self.others is None else dict(self.others)
+        vars(twin).update((key, copy(value)) for key, value in vars(self).items())
         return twin
 
 
@@ -95,21 +140,21 @@ def as_assignment(named: Any) -> Assignment:
         return named
     if isinstance(named, list | tuple) and named and all(map(is_entry, named)):
         _check_once([str(entry["task"]) for entry in named])
-        return Assignment.of_queue({str(e["task"]): list(map(str, e["workers"])) for e in named})
+        workers = {str(entry["task"]): list(map(str, entry.get("workers", ()))) for entry in named}
+        held = [entry for entry in named if entry.get("hold_until") is not None]
+        holds = {str(entry["task"]): str(entry["hold_until"]) for entry in held}
+        is_plain = all(workers.values()) and not any("hold_until" in entry for entry in named)
+        return Assignment.of_queue(workers, None if is_plain else holds)
     if not hasattr(named, "items"):
         raise InputError(
             "an assignment maps task names to workers, and a queue is a list of"
             f" {{'task': name, 'workers': [names]}}, unlike {named!r:.60}"
         )
-    is_by_worker = all(isinstance(value, list | tuple) for _, value in named.items())
-    if is_by_worker:
-        pairs = [(str(task), str(worker)) for worker, tasks in named.items() for task in tasks]
-    else:
-        pairs = [(str(task), str(worker)) for task, worker in named.items()]
+    if all(isinstance(value, list | tuple) for _, value in named.items()):
+        return Assignment.of_lists({str(key): list(map(str, each)) for key, each in named.items()})
+    pairs = [(str(task), str(worker)) for task, worker in named.items()]
     _check_once([task for task, _ in pairs])
-    assignment = Assignment(pairs)
-    assignment.order = tuple(assignment) if is_by_worker else ()
-    return assignment
+    return Assignment(pairs)
 
 
 def as_json(named: NamedPlan) -> dict[str, Any] | Entries:
@@ -131,10 +176,10 @@ def is_entry(entry: object) -> bool:
     """Return whether a value has the form of a queue's entry."""
     if not isinstance(entry, Mapping):
         return False
-    return "task" in entry and isinstance(entry.get("workers"), list | tuple)
+    return "task" in entry and isinstance(entry.get("workers", ()), list | tuple)
 
 
-def _check_once(tasks: list[str]) -> None:
+def _check_once(tasks: Sequence[str]) -> None:
     repeated = [task for task, count in Counter(tasks).items() if count > 1]
     raise_if([f"task {task!r} is in the plan more than once" for task in repeated])
 
@@ -156,6 +201,7 @@ class Names:
             return Assignment.of_queue(
                 {tasks[task]: [workers[i] for i in plan.choices[task]] for task in plan.order}
             )
+        assert isinstance(plan, Lists)
         worker_of = plan.workers.tolist()
         staffed = np.flatnonzero(self._needs_worker).tolist()
         assignment = Assignment((tasks[task], workers[worker_of[task]]) for task in staffed)
@@ -168,6 +214,11 @@ class Names:
         """Return the plan that the names stand for under a policy. Refuse an illegal one."""
         assignment = as_assignment(named)
         task_count = self._network.task_count
+        raise_if(
+            [f"task {task!r} is in the plan more than once" for task in assignment.needs or ()]
+        )
+        if assignment.holds:
+            raise InputError(NO_HOLDS)
         if policy == "lists":
             return self._lists_of(assignment)
         if assignment.policy == "queue":

@@ -114,14 +114,6 @@ class Graph:
             tails[task] += max((tails[later] for later in self.successors[task]), default=0)
         return tails
 
-    def critical_path(self, durations: Floats) -> tuple[float, list[int]]:
-        """Return the length of a longest path, and its tasks from first to last."""
-        finishes = (durations + self._earliest_starts(durations)).tolist()
-        path = [max(reversed(self.order), key=finishes.__getitem__)]
-        while earlier := self.predecessors[path[-1]]:
-            path.append(max(earlier, key=finishes.__getitem__))
-        return finishes[path[0]], path[::-1]
-
     def _earliest_starts(self, durations: Floats) -> list[float]:
         starts = [0.0] * len(self)
         times = durations.tolist()

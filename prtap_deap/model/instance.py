@@ -27,8 +27,11 @@ from prtap_deap.model.project import (
     checked_unit,
     named_links,
     without_note,
+    worker_names,
 )
-from prtap_deap.model.staffing import checked_tasks_per_worker, worker_names
+from prtap_deap.model.rcpsp_names import RcpspNames
+from prtap_deap.model.resources import check_needs, with_default_counts
+from prtap_deap.model.staffing import checked_tasks_per_worker
 from prtap_deap.model.validation import checked_distribution, checked_project
 
 
@@ -39,7 +42,8 @@ class Instance:
         mean_times: A row per worker and a column per task. `None`, infinity or a mask marks a task
             that the worker cannot do. A data frame goes by its labels.
         precedence: A directed networkx graph, or (first, then) pairs, of task names. A third
-            item is a lag: a fixed wait after the first task, during which nobody is busy.
+            item is a lag: a wait during which nobody is busy, a lead if it is negative, or a
+            share of the first task such as "50%". A fourth is "FS", "SS", "FF" or "SF".
         tasks, workers: Names in the table's order. The default is "0", "1", and so on.
         name: What results and reports call the instance.
         headcount: Workers who stand for several equal people. `{"Welder": 2}` turns that row
@@ -56,6 +60,9 @@ class Instance:
         unit: That of all times: "s", "min", "h", "d", "w" or "mo".
         summaries: The tasks or summaries directly below each summary, by name. A link to or from
             a summary binds all that it contains.
+        durations: The mean time of each task that has no choice of worker, by name.
+        needs: The units that each task holds of each resource: `{"Lift": {"Fitter": 2}}`.
+        resources: How many units there are of each. The default is the most that one task needs.
 
     Raises:
         InputError: With every fault that was found.
@@ -63,7 +70,7 @@ class Instance:
 
     def __init__(
         self,
-        mean_times: Any,
+        mean_times: Any = (),
         precedence: Any = (),
         *,
         tasks: Iterable[object] | None = None,
@@ -78,6 +85,9 @@ class Instance:
         peak: Any = None,
         unit: str | None = None,
         summaries: Mapping[str, Iterable[object]] | None = None,
+        durations: Mapping[str, float] | None = None,
+        needs: Mapping[str, Mapping[str, float]] | None = None,
+        resources: Mapping[str, float | None] | None = None,
     ) -> None:
         project = checked_project(
             mean_times,
@@ -94,6 +104,9 @@ class Instance:
             peak=peak,
             unit=unit,
             summaries=summaries,
+            durations=durations,
+            needs=needs,
+            resources=resources,
         )
         self.project = _with_staffing_checked(project)
 
@@ -132,8 +145,26 @@ class Instance:
 
     @property
     def unstaffed(self) -> dict[str, float]:
+        """The mean time of each task that needs nobody."""
+        needs = self.needs
+        return {task: time for task, time in self.durations.items() if task not in needs}
+
+    @property
+    def durations(self) -> dict[str, float]:
+        """The mean time of each task that has no choice of worker."""
         tasks = self.project.tasks
         return {task.name: task.duration for task in tasks if task.duration is not None}
+
+    @property
+    def needs(self) -> dict[str, dict[str, float]]:
+        """The units that each task holds of each resource, besides any chosen worker."""
+        return {task.name: dict(task.needs) for task in self.project.tasks if task.needs}
+
+    @property
+    def resources(self) -> dict[str, float | None]:
+        """How many units there are of each resource, or None if there is no limit."""
+        counts = self.project.resources.items()
+        return {name: count if count < np.inf else None for name, count in counts}
 
     @property
     def distribution(self) -> Distribution:
@@ -167,9 +198,9 @@ class Instance:
         return compile_project(self.project)
 
     @cached_property
-    def names(self) -> Names:
+    def names(self) -> Names | RcpspNames:
         """The translator of plans between this instance's names and its network's numbers."""
-        return Names(self.project, self.network)
+        return (RcpspNames if self.network.is_rcpsp else Names)(self.project, self.network)
 
     @cached_property
     def encoding(self) -> Encoding:
@@ -192,7 +223,7 @@ class Instance:
     def view(self, policy: str | None, tasks_per_worker: str | None = None) -> "View":
         """Return the instance as the operators of a run with these arguments see it."""
         check_policy(policy, tasks_per_worker)
-        if policy == "queue" and len(self.unstaffed) < len(self.tasks):
+        if policy == "queue" and self.network.has_choices:
             return View(self.with_tasks_per_worker("many"), "queue")
         return View(self.with_tasks_per_worker(tasks_per_worker), "lists")
 
@@ -216,9 +247,13 @@ class Instance:
         links = outline.task_links() if has_few_pairs else self.project.links
         edges = [(link.first, link.then) for link in links]
         described: list[object] = [self.tasks, self.workers, edges, self.distribution.to_dict()]
-        lags = [((first, then), lag) for first, then, lag in links if lag]
-        if lags or self.unstaffed:
-            described += [lags, self.unstaffed]
+        lags = [((link.first, link.then), link.lag) for link in links if link.lag]
+        if lags or self.durations:
+            described += [lags, self.durations]
+        if self.network.is_rcpsp or self.needs:
+            needs = [sorted(task.needs) for task in self.project.tasks]
+            counts = sorted((name, float(count)) for name, count in self.project.resources.items())
+            described += [[(link.kind, link.percent) for link in links], needs, counts]
         if not has_few_pairs:
             described.append([summary.members for summary in self.project.summaries])
         digest = hashlib.sha256(json.dumps(described).encode())
@@ -232,11 +267,14 @@ class Instance:
         links = outline_of(self.project).compact_links
         facts = [counted(len(self.tasks), "task"), counted(len(links), "link")]
         if with_people and self.workers:
-            pairs = len(self.workers) * (len(self.tasks) - len(self.unstaffed))
+            pairs = len(self.workers) * (len(self.tasks) - len(self.durations))
             impossible = pairs - int(np.isfinite(self.mean_times).sum())
             facts.insert(1, counted(len(self.workers), "worker"))
             facts.append(counted(impossible, "impossible pair"))
-        elif with_people:
+        limited = sum(count is not None for count in self.resources.values())
+        if with_people and limited:
+            facts.insert(1 + bool(self.workers), counted(limited, "resource"))
+        elif with_people and not self.workers:
             facts.insert(1, "unlimited people")
         unit = f", in {UNITS[self.unit].name}" if self.unit else ""
         return printable(f"{self.name}: {', '.join(facts)}; times are {self.distribution}{unit}")
@@ -287,5 +325,7 @@ class View(Instance):
 
 
 def _with_staffing_checked(project: Project) -> Project:
-    """Return the project with its tasks per worker decided and checked."""
+    """Return the project with its counts and its tasks per worker decided and checked."""
+    project = with_default_counts(project)
+    check_needs(project)
     return replace(project, tasks_per_worker=checked_tasks_per_worker(project))

@@ -1,11 +1,13 @@
 """The compiled form of a project, which is all that solvers see.
 
-This is the one module that knows what links mean. Each lag, and each event of a summary, becomes a
-task that needs nobody and does not vary. So every edge is a plain finish-to-start link.
+Each lag, and each event of a summary, becomes a task that needs nobody and does not vary. So every
+edge is a plain finish-to-start link. A resource-constrained project keeps its links as they are
+instead, in `Network.rcpsp`, and its graph only says which task comes before which.
 """
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from itertools import chain, repeat, starmap
 
 import numpy as np
 
@@ -13,8 +15,19 @@ from prtap_deap.model.arrays import Flags, Floats, Ints
 from prtap_deap.model.distributions import Distribution, WithConstants
 from prtap_deap.model.graph import Graph
 from prtap_deap.model.outline import outline_of
-from prtap_deap.model.project import Link, Project, Resource, Task, distinct_lags, row_names
-from prtap_deap.model.staffing import least_times, needs_worker, times_by_person, worker_names
+from prtap_deap.model.project import (
+    Link,
+    Project,
+    Resource,
+    Task,
+    distinct_lags,
+    least_times,
+    row_names,
+    worker_names,
+)
+from prtap_deap.model.rcpsp import Rcpsp, compile_rcpsp, usable_times
+from prtap_deap.model.resources import is_rcpsp
+from prtap_deap.model.staffing import needs_worker, times_by_person
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +47,23 @@ class Network:
     needs_worker: Flags
     distribution: Distribution
     one_task_each: bool
+    _rcpsp: Rcpsp | None = None
+
+    @property
+    def is_rcpsp(self) -> bool:
+        """Whether tasks share limited resources, or some link lets its tasks overlap."""
+        return self._rcpsp is not None
+
+    @property
+    def rcpsp(self) -> Rcpsp:
+        """The links, modes and resources of such a project."""
+        assert self._rcpsp
+        return self._rcpsp
+
+    @property
+    def has_choices(self) -> bool:
+        """Whether there is anything to plan."""
+        return bool((self.rcpsp.is_staffed if self.is_rcpsp else self.needs_worker).any())
 
     @property
     def task_count(self) -> int:
@@ -84,9 +114,11 @@ class Network:
 def compile_project(project: Project) -> Network:
     """Return the network of a project whose `tasks_per_worker` is settled."""
     outline = outline_of(project)
-    constants = [0.0] * len(outline.events) + [lag for _, lag in distinct_lags(outline.node_links)]
+    constants = [0.0] * len(outline.events) + [lag for _, lag in _lag_nodes(project)]
     times = times_by_person(project)
-    least = np.append(least_times(project), constants)
+    if is_constrained := is_rcpsp(project):
+        times = usable_times(project, times)
+    least = np.append(least_times(replace(project, times=times)), constants)
     is_staffed = np.append(needs_worker(project), np.zeros(len(constants), dtype=bool))
     distribution = project.distribution
     if constants:
@@ -100,16 +132,18 @@ def compile_project(project: Project) -> Network:
         times = np.full((1, len(least)), np.inf)
     times = np.asfortranarray(times)  # the solvers read it task by task
     times.flags.writeable = False
-    graph = _graph(len(project.tasks) + len(outline.events), outline.node_links)
-    return Network(graph, times, least, is_staffed, distribution, one_task_each)
+    links = outline.node_links
+    rcpsp = compile_rcpsp(project, links, times, least) if is_constrained else None
+    edges = tuple(Link(link.first, link.then) for link in links) if rcpsp else links
+    graph = _graph(len(project.tasks) + len(outline.events), edges)
+    return Network(graph, times, least, is_staffed, distribution, one_task_each, rcpsp)
 
 
 def task_names(project: Project) -> list[str]:
     """Return a name for each task of the project's network."""
     outline = outline_of(project)
     names = outline.node_names(row_names(project))
-    lags = distinct_lags(outline.node_links)
-    return names + [f"wait of {lag:g} after {names[first]}" for first, lag in lags]
+    return names + [f"wait of {lag:g} after {names[first]}" for first, lag in _lag_nodes(project)]
 
 
 def as_project(network: Network, source: Project) -> Project:
@@ -122,22 +156,28 @@ def as_project(network: Network, source: Project) -> Project:
         None if is_staffed else time
         for is_staffed, time in zip(network.needs_worker, network.least_times.tolist(), strict=True)
     ]
+    needs = chain((task.needs for task in source.tasks), repeat(()))
+    links = network.rcpsp.links if network.is_rcpsp else starmap(Link, network.graph.edges)
     return replace(
         source,
-        tasks=tuple(map(Task, names, durations)),
+        tasks=tuple(map(Task, names, durations, needs)),
         workers=tuple(map(Resource, workers)),
-        links=tuple(Link(first, then) for first, then in network.graph.edges),
+        links=tuple(links),
         summaries=(),
         times=network.mean_times,
         distribution=network.distribution,
     )
 
 
+def _lag_nodes(project: Project) -> list[tuple[int, float]]:
+    return [] if is_rcpsp(project) else distinct_lags(outline_of(project).node_links)
+
+
 @lru_cache(maxsize=4)  # `size` compiles the same links for one crew after another
 def _graph(task_count: int, links: tuple[Link, ...]) -> Graph:
     lag_nodes = {lag: node for node, lag in enumerate(distinct_lags(links), task_count)}
     edges = []
-    for first, then, lag in links:
+    for first, then, lag, *_ in links:
         if lag:
             node = lag_nodes[first, lag]
             edges += [(first, node), (node, then)]

@@ -1,21 +1,27 @@
 """Links to and from summaries, as links that solvers can follow.
 
-A link to a summary binds its first tasks, and a link from it its last. So one link can stand for
-very many pairs of tasks. Where it does, the summary's start and finish become events, and the links
-go through those.
+A link to a summary's start binds its first tasks, and a link from its finish its last. So one link
+can stand for very many pairs of tasks. Where it does, the summary's start and finish become events,
+and the links go through those.
+
+A link from a summary's start, or to its finish, needs only one of its tasks. It is anchored at the
+one that starts first, or finishes last, on mean times with unlimited people.
 """
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
-from prtap_deap.model.graph import check_acyclic
-from prtap_deap.model.project import MAX_LEVELS, Link, Project, Summary
+import numpy as np
+
+from prtap_deap.model.graph import Cycle, Graph, check_acyclic
+from prtap_deap.model.project import MAX_LEVELS, Link, Project, Summary, least_times
 
 # With no more pairs than this, events would save little.
 _PAIRS_A_TASK = 4
 _FEW_PAIRS = 1000
+_ANCHORING_ROUNDS = 8
 
 
 class Event(NamedTuple):
@@ -31,14 +37,15 @@ class Outline:
     def __init__(self, task_count: int, summaries: tuple[Summary, ...], links: tuple[Link, ...]):
         self._task_count = task_count
         self._summaries = summaries
-        self._links = links
+        self._links = links = tuple(link for link in links if not _lacks_anchor(link, task_count))
         self._task_links = [link for link in links if max(link.first, link.then) < task_count]
         self._summary_links = [link for link in links if max(link.first, link.then) >= task_count]
         predecessors = defaultdict(set)
         successors = defaultdict(set)
         for link in self._task_links if self._summary_links else ():
-            predecessors[link.then].add(link.first)
-            successors[link.first].add(link.then)
+            if link.is_plain:
+                predecessors[link.then].add(link.first)
+                successors[link.first].add(link.then)
         firsts = {link.first for link in self._summary_links}
         thens = {link.then for link in self._summary_links}
         self._last_tasks = {row: self._tasks_without(successors, row) for row in firsts}
@@ -143,10 +150,89 @@ class Outline:
 
 def outline_of(project: Project) -> Outline:
     """Return a project's outline."""
-    return _outline(len(project.tasks), project.summaries, project.links)
+    task_count = len(project.tasks)
+    if project.summaries and any(_lacks_anchor(link, task_count) for link in project.links):
+        return _anchored_outline(project)
+    return _outline(task_count, project.summaries, project.links)
 
 
 _outline = lru_cache(maxsize=4)(Outline)  # `size` asks for the same one for crew after crew
+
+
+def _lacks_anchor(link: Link, task_count: int) -> bool:
+    """Return whether a link depends on when a summary's tasks happen."""
+    needs_start = link.first >= task_count and bool(link.percent or not link.from_finish)
+    return needs_start or (link.then >= task_count and link.to_finish)
+
+
+@lru_cache(maxsize=2)
+def _anchored_outline(project: Project) -> Outline:
+    """Anchor the links, and do so again while that changes which tasks come first and last."""
+    task_count = len(project.tasks)
+    outline = Outline(task_count, project.summaries, project.links)
+    times = np.nan_to_num(least_times(project), posinf=0).tolist()
+    inside = cache(lambda row: sorted(outline.tasks_in(row)))
+    links = None
+    for _ in range(_ANCHORING_ROUNDS):
+        try:
+            starts = earliest_starts([*times, *(0 for _ in outline.events)], outline.node_links)
+        except Cycle:
+            break  # which `check_acyclic` names
+        finishes = [start + time for start, time in zip(starts, times, strict=False)]
+        anchored = []
+        for link in project.links:
+            if _lacks_anchor(link, task_count):
+                link = _anchored(link, inside(link.first), inside(link.then), starts, finishes)
+            anchored.append(link)
+        if anchored == links:
+            break
+        links = anchored
+        outline = Outline(task_count, project.summaries, without_repeats(links))
+    return outline
+
+
+def _anchored(
+    link: Link, earlier: list[int], later: list[int], starts: list[float], finishes: list[float]
+) -> Link:
+    """Put tasks in place of the summaries' ends that need only one, and a time for a percentage."""
+    opening = min(earlier, key=starts.__getitem__)
+    if link.percent and earlier != [link.first]:
+        span = max(finishes[task] for task in earlier) - starts[opening]
+        link = link._replace(lag=link.percent * span / 100, percent=0.0)
+    if not link.from_finish:
+        link = link._replace(first=opening)
+    if link.to_finish:
+        link = link._replace(then=max(later, key=finishes.__getitem__))
+    return link
+
+
+def earliest_starts(times: Sequence[float], links: Sequence[Link]) -> list[float]:
+    """Return each task's start with unlimited people. Raises `Cycle` if the links form one."""
+    into = defaultdict(list)
+    for link in links:
+        into[link.then].append(link)
+    starts = [0.0] * len(times)
+    for task in Graph(len(times), (link[:2] for link in links)).order:
+        for link in into[task]:
+            release = starts[link.first] + link.distance(times[link.first], times[task])
+            starts[task] = max(starts[task], release)
+    return starts
+
+
+def critical_path(times: Sequence[float], links: Sequence[Link]) -> tuple[float, list[int]]:
+    """Return the finish with unlimited people, and the tasks that decide it, from first to last."""
+    starts = earliest_starts(times, links)
+    drivers = {
+        link.then: link.first
+        for link in reversed(links)
+        if starts[link.first] + link.distance(times[link.first], times[link.then])
+        == starts[link.then]
+    }
+    finishes = [start + time for start, time in zip(starts, times, strict=True)]
+    path = [max(range(len(times)), key=lambda task: (finishes[task], starts[task], task))]
+    while path[-1] in drivers:
+        path.append(drivers[path[-1]])
+    return finishes[path[0]], path[::-1]
 
 
 def level_of(row: int, parents: Mapping[int, int]) -> int:
@@ -160,4 +246,4 @@ def level_of(row: int, parents: Mapping[int, int]) -> int:
 
 def without_repeats(links: list[Link]) -> tuple[Link, ...]:
     """Sort the links. Of a repeated link, the longest lag counts."""
-    return tuple({(link.first, link.then): link for link in sorted(links)}.values())
+    return tuple(sorted({(*link[:2], *link[3:]): link for link in sorted(links)}.values()))

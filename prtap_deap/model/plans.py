@@ -15,9 +15,15 @@ from prtap_deap.model.arrays import Ints
 from prtap_deap.model.errors import InputError, unknown
 from prtap_deap.model.graph import Graph
 from prtap_deap.model.network import Network
+from prtap_deap.model.project import MAX_CHOICES
+from prtap_deap.model.rcpsp_plans import (
+    ActivityList,
+    ActivityListEncoding,
+    HeldQueue,
+    HeldQueueEncoding,
+)
 
 POLICIES = ("lists", "queue")
-MAX_QUEUE_PAIRS = 2_000_000  # of a task and an able worker; each is a gene
 
 Permutation = Sequence[int] | Ints
 
@@ -79,7 +85,7 @@ class Queue:
         return Queue(tuple(staffed), tuple(staffed.get(task, ()) for task in range(task_count)))
 
 
-Plan = Lists | Queue
+Plan = Lists | Queue | ActivityList | HeldQueue
 
 
 def check_policy(policy: str | None, tasks_per_worker: str | None = None) -> None:
@@ -179,9 +185,9 @@ class QueueEncoding:
     policy: ClassVar[str] = "queue"
 
     def __init__(self, network: Network) -> None:
-        if network.able_pairs > MAX_QUEUE_PAIRS:
+        if network.able_pairs > MAX_CHOICES:
             raise InputError(
-                f"a queue takes {MAX_QUEUE_PAIRS:,} possible worker–task pairs,"
+                f"a queue takes {MAX_CHOICES:,} possible worker–task pairs,"
                 f" not {network.able_pairs:,}"
             )
         self.size = network.task_count + network.able_pairs
@@ -225,6 +231,8 @@ class QueueEncoding:
 
 def encoding_class(network: Network, policy: str) -> type[Encoding]:
     """Return the encoding of the network's plans under a policy, which decides their kind."""
+    if network.is_rcpsp:
+        return HeldQueueEncoding if policy == "queue" else ActivityListEncoding
     if policy == "queue":
         return QueueEncoding
     return AssignmentEncoding if network.one_task_each else ListsEncoding

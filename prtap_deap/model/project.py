@@ -1,8 +1,11 @@
 """A project as its user describes it: frozen records, with nothing derived."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from prtap_deap.model.arrays import Floats
 from prtap_deap.model.distributions import Distribution
@@ -11,9 +14,13 @@ from prtap_deap.model.errors import InputError, unknown
 MAX_TASKS = 20_000
 MAX_WORKERS = 5_000
 MAX_PAIRS = 25_000_000  # of a worker and a task
+MAX_CHOICES = 2_000_000  # of a task and an able worker, in an encoding with a gene for each
 MAX_LINKS = 200_000
 MAX_LEVELS = 100  # of summaries
 MAX_TIME = 1e15
+MAX_UNITS = 1e9  # of a resource
+
+LINK_KINDS = ("FS", "SS", "FF", "SF")  # from the finish or the start, to the start or the finish
 
 
 class Unit(NamedTuple):
@@ -34,10 +41,11 @@ UNITS = {
 
 
 class Task(NamedTuple):
-    """A piece of work. If it needs a worker, its times are a column of `Project.times`."""
+    """A piece of work. If a worker is chosen for it, its times are a column of `Project.times`."""
 
     name: str
-    duration: float | None = None  # the mean time of a task that needs nobody
+    duration: float | None = None  # the mean time, if it has no choice of worker
+    needs: tuple[tuple[str, float], ...] = ()  # the units that it holds of each resource
 
 
 @dataclass(frozen=True)
@@ -56,14 +64,34 @@ class Summary(NamedTuple):
 
 
 class Link(NamedTuple):
-    """The task or summary numbered `then` may start `lag` after that numbered `first` finishes."""
+    """Binds an end of the task or summary numbered `then` to an end of that numbered `first`."""
 
     first: int
     then: int
-    lag: float = 0.0
+    lag: float = 0.0  # a lead is negative
+    kind: str = "FS"
+    percent: float = 0.0  # a lag in percent of the first task's mean time
+
+    @property
+    def from_finish(self) -> bool:
+        return self.kind[0] == "F"
+
+    @property
+    def to_finish(self) -> bool:
+        return self.kind[1] == "F"
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether one task simply starts a fixed time after the other has finished."""
+        return self.kind == "FS" and self.lag >= 0 and not self.percent
+
+    def distance(self, first_time: float, then_time: float) -> float:
+        """Return the least time from one start to the other, if the tasks take so long."""
+        lag = self.lag + self.percent * first_time / 100
+        return self.from_finish * first_time + lag - self.to_finish * then_time
 
 
-NamedLink = tuple[str, str] | tuple[str, str, float]
+NamedLink = tuple[str, str] | tuple[str, str, float] | tuple[str, str, float | str, str]
 
 
 class Note(NamedTuple):
@@ -83,11 +111,12 @@ class Project:
     """What every reader returns.
 
     Attributes:
-        links: In ascending order, at most one for each pair.
+        links: In ascending order. A pair has several only if they differ in kind or percentage.
         times: The mean times, with a row for each of the `workers` and a column for each task.
             Infinity marks a task that the worker cannot do.
         tasks_per_worker: "one", "many", or None if the user has not said.
         unit: A key of `UNITS`, if the times have one.
+        resources: How many units there are of what tasks need, other than the workers.
         has_default_spread: Whether times are exponential only because nothing else was given.
         read_options: The arguments of `read` that gave this project, as plain values.
     """
@@ -102,6 +131,7 @@ class Project:
     unit: str | None = None
     notes: tuple[Note, ...] = ()
     summaries: tuple[Summary, ...] = ()
+    resources: Mapping[str, float] = field(default_factory=dict)
     has_default_spread: bool = False
     read_options: Mapping[str, Any] = field(default_factory=dict)
 
@@ -122,23 +152,51 @@ def in_unit(project: Project, unit: str) -> Project:
     return replace(project, tasks=tuple(tasks), links=tuple(links), times=times, unit=unit)
 
 
+def names_of(trade: Resource) -> list[str]:
+    """Return the names of a trade's people: "Welder", or "Welder #1", "Welder #2" and so on."""
+    if trade.count == 1:
+        return [trade.name]
+    return [f"{trade.name} #{k + 1}" for k in range(trade.count)]
+
+
+def trade_of(name: str) -> str:
+    """Return a person's name without its number."""
+    return re.sub(r"(?<=.) #\d+$", "", name)
+
+
+def worker_names(project: Project) -> tuple[str, ...]:
+    """Return the name of each person."""
+    return tuple(name for trade in project.workers for name in names_of(trade))
+
+
+def least_times(project: Project) -> Floats:
+    """Return each task's mean time with its fastest worker."""
+    durations = [np.inf if task.duration is None else task.duration for task in project.tasks]
+    return np.asarray(np.minimum(project.times.min(axis=0, initial=np.inf), durations))
+
+
 def row_names(project: Project) -> list[str]:
     """Return the names of the tasks, and then those of the summaries."""
     return [task.name for task in project.tasks] + [each.name for each in project.summaries]
 
 
 def named_links(project: Project, links: tuple[Link, ...]) -> list[NamedLink]:
-    """Return links by names, with a lag only where there is one."""
+    """Return links by the names of a project's tasks and summaries."""
     names = row_names(project)
-    return [
-        (names[first], names[then], lag) if lag else (names[first], names[then])
-        for first, then, lag in links
-    ]
+    return [named_link(link, names) for link in links]
+
+
+def named_link(link: Link, names: Sequence[str] | Mapping[int, str]) -> NamedLink:
+    """Return a link by names, with a lag and a kind only where they are needed."""
+    pair = names[link.first], names[link.then]
+    if link.is_plain:
+        return (*pair, link.lag) if link.lag else pair
+    return (*pair, f"{link.percent!r}%" if link.percent else link.lag, link.kind)
 
 
 def distinct_lags(links: tuple[Link, ...]) -> list[tuple[int, float]]:
     """Return each task that a lag follows, with that lag. Links may share one."""
-    return sorted({(link.first, link.lag) for link in links if link.lag})
+    return sorted({(link.first, link.lag) for link in links if link.lag and link.is_plain})
 
 
 def checked_unit(unit: object) -> str | None:

@@ -1,6 +1,5 @@
 """A project's people: who there is, how the crew can change, and whether it covers the tasks."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import compress
@@ -16,23 +15,15 @@ from prtap_deap.model.project import (
     Resource,
     check_size,
     distinct_lags,
+    least_times,
+    trade_of,
+    worker_names,
 )
+from prtap_deap.model.resources import is_rcpsp, largest_needs
 
 EQUAL_WORKER = "Worker"  # the trade of people who are given only as a number
 
 _WAY_OUT = 'with tasks_per_worker="many", a worker can do several'
-
-
-def names_of(trade: Resource) -> list[str]:
-    """Return the names of a trade's people: "Welder", or "Welder #1", "Welder #2" and so on."""
-    if trade.count == 1:
-        return [trade.name]
-    return [f"{trade.name} #{k + 1}" for k in range(trade.count)]
-
-
-def worker_names(project: Project) -> tuple[str, ...]:
-    """Return the name of each person."""
-    return tuple(name for trade in project.workers for name in names_of(trade))
 
 
 def times_by_person(project: Project) -> Floats:
@@ -48,12 +39,6 @@ def needs_worker(project: Project) -> Flags:
     return np.array([task.duration is None for task in project.tasks])
 
 
-def least_times(project: Project) -> Floats:
-    """Return each task's mean time with its fastest worker."""
-    durations = [np.inf if task.duration is None else task.duration for task in project.tasks]
-    return np.asarray(np.minimum(project.times.min(axis=0, initial=np.inf), durations))
-
-
 def has_equal_workers(project: Project) -> bool:
     """Return whether all workers can do the same tasks in the same times."""
     return bool((project.times == project.times[:1]).all())
@@ -65,7 +50,7 @@ def by_trade(project: Project) -> Project:
     times = times_by_person(project)
     namesakes: dict[str, list[int]] = {}
     for person, name in enumerate(names):
-        namesakes.setdefault(re.sub(r"(?<=.) #\d+$", "", name), []).append(person)
+        namesakes.setdefault(trade_of(name), []).append(person)
     rows: dict[Resource, int] = {}
     for name, people in namesakes.items():
         if len(people) > 1 and (times[people] == times[people[0]]).all():
@@ -76,15 +61,16 @@ def by_trade(project: Project) -> Project:
 
 
 def with_headcounts(project: Project, counts: Mapping[str, int]) -> Project:
-    """Return the project with other head counts for some trades. A count of 0 removes one."""
+    """Return the project with other counts for some trades or resources. 0 removes a trade."""
     trades = [
         replace(trade, count=counts.get(trade.name, trade.count)) for trade in project.workers
     ]
     check_size(len(project.tasks), workers=sum(trade.count for trade in trades))
     is_kept = [trade.count > 0 for trade in trades]
-    changed = replace(
-        project, workers=tuple(compress(trades, is_kept)), times=project.times[is_kept]
-    )
+    kept = tuple(compress(trades, is_kept))
+    others = {*project.resources, *largest_needs(project)} - {trade.name for trade in kept}
+    resources = {**project.resources, **{name: counts[name] for name in counts if name in others}}
+    changed = replace(project, workers=kept, times=project.times[is_kept], resources=resources)
     raise_if(repeated_names("worker", worker_names(changed)))
     return changed
 
@@ -92,8 +78,11 @@ def with_headcounts(project: Project, counts: Mapping[str, int]) -> Project:
 def with_equal_people(project: Project, count: int) -> Project:
     """Return the project for so many people, who each do every task in its least time.
 
-    If the project has no workers, every task but the milestones gets one.
+    If the project has no workers, every task but the milestones gets one. If its tasks need
+    several such people, they become a resource instead.
     """
+    if EQUAL_WORKER in project.resources:
+        return with_headcounts(project, {EQUAL_WORKER: count})
     least = least_times(project)
     is_staffed = needs_worker(project) if project.workers else least > 0
     is_staffed &= np.isfinite(least)
@@ -107,18 +96,19 @@ def with_equal_people(project: Project, count: int) -> Project:
 
 
 def with_unlimited_people(project: Project) -> Project:
-    """Return the project with no workers, and each task at its least time."""
+    """Return the project with no workers and no needs, and each task at its least time."""
     tasks = tuple(
-        task._replace(duration=least) if least < np.inf else task
+        task._replace(duration=least, needs=()) if least < np.inf else task
         for task, least in zip(project.tasks, least_times(project).tolist(), strict=True)
     )
-    return replace(project, tasks=tasks, workers=(), times=project.times[:0])
+    return replace(project, tasks=tasks, workers=(), times=project.times[:0], resources={})
 
 
 def usual_tasks_per_worker(project: Project) -> str:
     """Return "one" if every task that needs a worker can have their own, and else "many"."""
     people = sum(trade.count for trade in project.workers)
-    return "one" if people >= needs_worker(project).sum() > 0 else "many"
+    has_enough = people >= needs_worker(project).sum() > 0
+    return "one" if has_enough and not is_rcpsp(project) else "many"
 
 
 def checked_tasks_per_worker(project: Project) -> str:
@@ -132,6 +122,10 @@ def checked_tasks_per_worker(project: Project) -> str:
     raise_if([f"no worker can do task {task!r}" for task in compress(tasks, is_stranded)])
     if not tasks or (choice or usual_tasks_per_worker(project)) == "many":
         return "many"
+    if is_rcpsp(project):
+        raise InputError(
+            'teams, equipment and links that overlap need tasks_per_worker="many", not one'
+        )
     workers = worker_names(project)
     _check_one_task_each(np.isfinite(times_by_person(project))[:, is_staffed], tasks, workers)
     outline = outline_of(project)

@@ -4,6 +4,7 @@ A pandas table or series, or anything that looks like one, goes by its labels.
 """
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -27,8 +28,9 @@ from prtap_deap.model.errors import (
     repeated_names,
     unknown,
 )
-from prtap_deap.model.outline import Outline, level_of, without_repeats
+from prtap_deap.model.outline import Outline, level_of, outline_of, without_repeats
 from prtap_deap.model.project import (
+    LINK_KINDS,
     MAX_LEVELS,
     MAX_TIME,
     Link,
@@ -40,10 +42,13 @@ from prtap_deap.model.project import (
     check_size,
     checked_unit,
     distinct_lags,
+    names_of,
 )
-from prtap_deap.model.staffing import names_of
+from prtap_deap.model.resources import checked_counts, checked_needs
 
-_NamedLink = tuple[str, str, float]  # the first task, its successor, and the lag
+_PERCENTAGE = re.compile(r"([+-]?[0-9]{1,6}(\.[0-9]*)?(e-[0-9]+)?) ?%")
+
+_NamedLink = tuple[str, str, float, str, float]  # a `Link` by names
 _Labels = Sequence[str] | None
 
 
@@ -63,24 +68,34 @@ def checked_project(
     peak: Any = None,
     unit: str | None = None,
     summaries: Mapping[str, Iterable[object]] | None = None,
+    durations: Mapping[str, float] | None = None,
+    needs: Mapping[str, Mapping[str, float]] | None = None,
+    resources: Mapping[str, float | None] | None = None,
 ) -> Project:
     """Return the project that these arguments describe. `Instance` documents them."""
     problems: list[str] = []
     named_links, linked = _named_links(precedence, problems)
     if _is_frame(mean_times):
         mean_times, tasks, workers = _table_by_labels(mean_times, tasks, workers, set(linked))
-    rows = _rows(mean_times, may_be_empty=unstaffed is not None)
+    rows = _rows(mean_times, may_be_empty=unstaffed is not None or durations is not None)
     checked_unit(unit)
     if tasks is None:
-        tasks = range(_length(rows[0])) if len(rows) else list(dict(unstaffed or {}))
+        tasks = (
+            range(_length(rows[0]))
+            if len(rows)
+            else list({**dict(durations or {}), **dict(unstaffed or {})})
+        )
     if workers is None:
         workers = range(len(rows))
     task_names = _names("task", tasks, problems)
     worker_names = _names("worker", workers, problems, may_be_empty=not len(rows))
     check_size(len(task_names), len(worker_names))
     times = _times(rows, task_names, worker_names, problems)
-    durations = _durations(unstaffed, task_names, times, problems)
+    own_times = _durations("unstaffed", unstaffed, task_names, times, problems)
+    own_times |= _durations("durations", durations, task_names, times, problems)
     trades = _trades(headcount, worker_names, problems)
+    counts = checked_counts(resources, trades, problems)
+    held = checked_needs(needs, task_names, [*counts, *worker_names], problems)
     checked_summaries = _summaries(summaries or {}, task_names, problems)
     row_names = (*task_names, *(summary.name for summary in checked_summaries))
     links = _links(named_links, linked, row_names, problems)
@@ -95,9 +110,9 @@ def checked_project(
     except InputError as error:
         problems += error.problems
     raise_if(problems)
-    return Project(
+    project = Project(
         name=str(name),
-        tasks=tuple(Task(task, durations.get(task)) for task in task_names),
+        tasks=tuple(Task(task, own_times.get(task), held.get(task, ())) for task in task_names),
         workers=trades,
         links=links,
         times=times,
@@ -106,8 +121,12 @@ def checked_project(
         unit=unit,
         notes=tuple(notes),
         summaries=checked_summaries,
+        resources=counts,
         has_default_spread=distribution is None and cv is None,
     )
+    if checked_summaries and not all(link.is_plain for link in links):
+        outline_of(project).check_acyclic(row_names)  # now with the links that need an anchor
+    return project
 
 
 def checked_distribution(choice: Any, cv: Any, peak: Any, tasks: Sequence[str]) -> Distribution:
@@ -193,19 +212,23 @@ def _times(rows: Any, tasks: Sequence[str], workers: Sequence[str], problems: li
 
 
 def _durations(
-    unstaffed: Mapping[str, float] | None, tasks: Sequence[str], table: Floats, problems: list[str]
+    label: str,
+    given: Mapping[str, float] | None,
+    tasks: Sequence[str],
+    table: Floats,
+    problems: list[str],
 ) -> dict[str, float]:
-    """Return the time of each task that needs nobody."""
+    """Return the time of each task that has no choice of worker."""
     column = {task: j for j, task in enumerate(tasks)}
     durations = {}
-    for key, cell in () if unstaffed is None else unstaffed.items():
+    for key, cell in () if given is None else given.items():
         if (task := str(key)) not in column:
             known = tasks if len(problems) < MOST_SHOWN else ()
-            problems.append(f"unstaffed: {unknown('task', task, known)}")
+            problems.append(f"{label}: {unknown('task', task, known)}")
         elif fault := _finite_time_fault(cell):
-            problems.append(f"unstaffed task {task!r}: the time {cell!r:.40} {fault}")
+            problems.append(f"{label}, task {task!r}: the time {cell!r:.40} {fault}")
         elif np.isfinite(table[:, column[task]]).any():
-            problems.append(f"task {task!r} needs nobody, so no worker may have a time for it")
+            problems.append(f"task {task!r} is in {label!r}, so no worker may have a time for it")
         else:
             durations[task] = float(cell)
     return durations
@@ -262,15 +285,29 @@ def _named_links(precedence: Any, problems: list[str]) -> tuple[list[_NamedLink]
         precedence = precedence.edges()
     links = []
     for link in precedence:
-        if _length(link) not in (2, 3):
-            problems.append(f"a link is a pair of tasks, not {link!r:.80}; a lag may follow")
-        elif len(link) == 3 and (fault := _finite_time_fault(link[2])):
-            problems.append(f"the lag of the link {link!r:.80} {fault}")
-        else:
-            links.append((str(link[0]), str(link[1]), float(link[2]) if len(link) == 3 else 0.0))
+        try:
+            links.append(_named_link(link))
             mentioned += links[-1][:2]
+        except InputError as error:
+            problems += error.problems
     check_size(links=len(links))
     return links, mentioned
+
+
+def _named_link(link: Any) -> _NamedLink:
+    if _length(link) not in (2, 3, 4):
+        raise InputError(
+            f"a link is a pair of tasks, not {link!r:.80}; a lag and a kind may follow"
+        )
+    lag = link[2] if len(link) > 2 else 0
+    kind = str(link[3]).upper() if len(link) > 3 else "FS"
+    if kind not in LINK_KINDS:
+        raise InputError(f"the link {link!r:.80}: {unknown('kind', kind, LINK_KINDS)}")
+    if isinstance(lag, str) and (percent := _PERCENTAGE.fullmatch(lag)):
+        return str(link[0]), str(link[1]), 0.0, kind, float(percent[1]) + 0.0
+    if fault := _finite_time_fault(abs(_as_time(lag))):
+        raise InputError(f"the lag of the link {link!r:.80} {fault}")
+    return str(link[0]), str(link[1]), float(lag) + 0.0, kind, 0.0  # never -0.0
 
 
 def _links(
@@ -282,7 +319,11 @@ def _links(
     for count, name in enumerate(strangers):
         problems.append(f"precedence: {unknown('task', name, tasks if count < MOST_SHOWN else ())}")
     return without_repeats(
-        [Link(column[a], column[b], lag) for a, b, lag in named if a in column and b in column]
+        [
+            Link(column[first], column[then], lag, kind, percent)
+            for first, then, lag, kind, percent in named
+            if first in column and then in column
+        ]
     )
 
 

@@ -16,6 +16,7 @@ from prtap_deap.model.network import Network
 from prtap_deap.results.result import PROOF_TOLERANCE
 
 CONFIDENCE = 0.99
+_BATCHES = 8
 
 
 class LowerBound(NamedTuple):
@@ -67,6 +68,29 @@ class Bound(ABC):
         """Return the bound from the floor and the batches."""
 
 
+class BatchBound(Bound):
+    """A bound that is the objective of a relaxation, estimated on a few batches if need be."""
+
+    def __init__(self, is_exact: bool) -> None:
+        super().__init__()
+        self._is_exact = is_exact
+        self._batches: list[float] = []
+
+    def observe(self, fresh: Scenarios) -> None:
+        if not self._is_exact and len(self._batches) < _BATCHES:
+            self._batches.append(self._on(fresh))
+
+    def _conclude(self, clock: Clock) -> LowerBound:
+        if self._is_exact:
+            return LowerBound(self.floor, confidence=1.0)
+        batches = np.array(self._batches)
+        return LowerBound(max(self.floor, float(batches.mean()) - margin(batches)), CONFIDENCE)
+
+    @abstractmethod
+    def _on(self, scenarios: Scenarios) -> float:
+        """Return the relaxation's objective on some scenarios."""
+
+
 @dataclass
 class Pruning:
     """The state of a branch and bound."""
@@ -97,7 +121,7 @@ def has_bound(network: Network, objective: Objective) -> bool:
     if network.is_deterministic:  # a percentile is then the makespan itself
         return not isinstance(objective, Lateness)
     # With nothing to choose, a bound would only be a second estimate of the one plan.
-    return objective.convex and bool(network.needs_worker.any())
+    return objective.convex and network.has_choices
 
 
 def margin(batches: Floats) -> float:

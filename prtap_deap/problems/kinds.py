@@ -2,18 +2,21 @@
 
 from prtap_deap.evaluation.jit import compiler
 from prtap_deap.evaluation.objectives import Objective, ranking_objective
-from prtap_deap.evaluation.policies import SIMULATORS
+from prtap_deap.evaluation.policies import SIMULATORS, simulator_class
 from prtap_deap.model.network import Network
 from prtap_deap.model.plans import Encoding
 from prtap_deap.problems.assignment.problem import AssignmentProblem
 from prtap_deap.problems.lists.problem import ListsProblem
 from prtap_deap.problems.problem import Problem, Use
 from prtap_deap.problems.queue.problem import QueueProblem
+from prtap_deap.problems.rcpsp.problem import ActivityListProblem, HeldQueueProblem
 
 PROBLEMS: dict[str, type[Problem]] = {
     "assignment": AssignmentProblem,
     "lists": ListsProblem,
     "queue": QueueProblem,
+    "activity list": ActivityListProblem,
+    "held queue": HeldQueueProblem,
 }
 
 
@@ -23,7 +26,9 @@ def load_kernels(network: Network, encoding: Encoding, objective: Objective, use
     objective = ranking_objective(objective, network)
     kernels = problem.kernels(network, objective, use)
     if use != Use.EVALUATION and (other := problem.other_policy(network)):
-        kernels += SIMULATORS[other].kernels(network)
+        kernels += simulator_class(network, other).kernels(network)
     # Lists' simulator also times the machine, and gives every bound its longest paths.
-    kernels += SIMULATORS[encoding.policy].kernels(network) + SIMULATORS["lists"].kernels(network)
+    kernels += simulator_class(network, encoding.policy).kernels(network) + SIMULATORS[
+        "lists"
+    ].kernels(network)
     compiler.load(kernels)

@@ -59,6 +59,7 @@ class Problem(ABC):
     description: ClassVar[str]  # completes "plans with ..."
     least_progress: ClassVar[float]  # a smaller share of the fitness is not worth waiting for
     is_rugged: ClassVar[bool]  # whether local searches end far apart
+    prefers_baseline: ClassVar[bool] = False  # whether a plan must be clearly better than that
 
     def __init__(
         self,
@@ -216,6 +217,10 @@ class Problem(ABC):
 
     def aligned(self, plan: Any, start: Any) -> Any:
         """Return the plan without those changes from the start that only exchange equal people."""
+        return plan
+
+    def simplified(self, plan: Any, clock: Clock) -> Any:
+        """Return a plan that is as good, and easier to follow."""
         return plan
 
     def baseline(self) -> Plan | None:

@@ -17,6 +17,8 @@ _NARROWEST_LABELLED = 0.015  # of the time axis
 
 
 class CrewGantt:
+    marked_links = ()  # a row holds many tasks, so the routing shows those instead
+
     def __init__(self, result: Result) -> None:
         self.result = result
         self._busy = result.utilisation

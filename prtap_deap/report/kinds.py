@@ -19,6 +19,7 @@ class PageKind:
     section: str = ""  # the template that shows the plan as people would follow it
     gantt: Callable[[Result], Chart] = Gantt
     shows_gantt_first: bool = False
+    shows_loads: bool = False
     gantt_caption: str = (
         "The task finishes before its line in one case of ten, and after it in another. A task"
         " waits for the slowest of those before it, which opens gaps between the bars."
@@ -72,11 +73,42 @@ PAGE_KINDS = {
         reordered="The first choices stay, but the order or the other workers change.",
         no_saving="Speeding up any one of the most critical tasks brings no clear saving.",
     ),
+    "activity list": PageKind(
+        title="Team plan",
+        start_rule=(
+            "A task starts when its links allow, those before it on its lists have started, and all"
+            " that it needs is free."
+        ),
+        section="teams.html",
+        shows_gantt_first=True,
+        shows_loads=True,
+        worker_heading="Who",
+        delay_rule="A delay passes to those who wait for the same people, and along the links.",
+        baseline="the simple plan, which always starts the most urgent task that fits",
+        baseline_name="simple plan",
+        alternative="Handing out work from a simple queue, as people come free",
+        has_loose_bound=True,
+        reordered="The order changes.",
+    ),
+    "held queue": PageKind(
+        title="Work queue",
+        start_rule=(
+            "A task starts when its links allow, it is not held, and all that it needs is free."
+        ),
+        section="held_queue.html",
+        shows_loads=True,
+        worker_heading="Who",
+        worker_noun="first choice",
+        delay_rule="A delay passes to those who wait for the same people, and along the links.",
+        baseline="the simple queue, which puts the most urgent task first and holds none",
+        baseline_name="simple queue",
+        has_loose_bound=True,
+        reordered="The order or the holds change.",
+        no_saving="Speeding up any one of the most critical tasks brings no clear saving.",
+    ),
     "unstaffed": PageKind(
         title="Schedule risk",
-        start_rule=(
-            "People are unlimited, so a task starts as soon as those before it are finished."
-        ),
+        start_rule=("People are unlimited, so a task starts as soon as its links allow."),
         has_choices=False,
     ),
 }

@@ -15,12 +15,14 @@ from prtap_deap.report.crew_sizes import Changes, CrewSizes
 from prtap_deap.report.criticality import most_critical
 from prtap_deap.report.histograms import Histograms
 from prtap_deap.report.kinds import PAGE_KINDS
+from prtap_deap.report.loads import Loads
 from prtap_deap.report.makespan import Makespan
 from prtap_deap.report.routing import Routing
 from prtap_deap.report.savings import Savings
 from prtap_deap.report.svg import page_settings, svg
 from prtap_deap.results.result import Result, chance
 from prtap_deap.results.sizing import Sizing, change_rows, crew_rows, verdict
+from prtap_deap.results.teams import counted_resource, queue_rows
 from prtap_deap.results.wording import at_most, comparative, number
 from prtap_deap.version import RELEASE
 
@@ -66,6 +68,7 @@ def _result_page(result: Result) -> str:
         most_changes=_LONGEST_OPENING,
         improvement=IMPROVEMENT,
         gantt=PAGE_KINDS[result.kind].gantt(result),
+        loads=Loads(result) if PAGE_KINDS[result.kind].shows_loads else None,
         routing=Routing(result),
         makespan=Makespan(result),
         savings=Savings(result),
@@ -108,6 +111,8 @@ def _render(template: str, **facts: Any) -> str:
         chance_error=wording.chance_error,
         comparative=comparative,
         counted=counted,
+        counted_resource=counted_resource,
+        queue_rows=queue_rows,
         doer=wording.doer,
         estimate=wording.estimate,
         number=number,

@@ -21,6 +21,7 @@ _MOST_TASKS = 45
 _MOST_ROWS = 25
 _MOST_LINKS = 70
 _FONT_SIZE = 7.5
+_LABEL_SIZE = 6.5
 
 # Lengths are in points at the usual size. A column holds a box and the gap beside it.
 _NARROWEST_COLUMN = 50
@@ -44,9 +45,13 @@ class Routing:
         self._column = _column_width([result.tasks[task] for task in ranked])
         columns = int((style.WIDTH - _LANES_WIDTH) / self._column)
         ancestors = _ancestors_among(ranked, self._predecessors)
+        labels = wording.marked_links(result.instance)
         for count in range(len(ranked), 0, -1):
             shown = _transitive_reduction(ancestors, set(ranked[:count]))
-            self.links = sorted((first, then) for then in shown for first in shown[then])
+            # A link with a label says something that no longer route does.
+            self.labels = {pair: text for pair, text in labels.items() if shown.keys() >= {*pair}}
+            reduced = {(first, then) for then in shown for first in shown[then]}
+            self.links = sorted(reduced | self.labels.keys())
             self.rows = rows_of(shown, columns)
             depth = max(self.rows.values()) + 1
             if depth <= _MOST_ROWS and len(self.links) <= _MOST_LINKS:
@@ -60,6 +65,7 @@ class Routing:
         x = {slot: at * self._column for slot, at in in_columns.items()}
         self._draw_links(ax, x)
         self._draw_boxes(ax, x)
+        self._draw_labels(ax, x)
         top = -self._row_height / 2
         ax.set_xlim(0, style.WIDTH)
         ax.set_ylim(top + self.height - _LEGEND_HEIGHT, top)
@@ -81,6 +87,15 @@ class Routing:
             linewidths=0.6,
         )
         ax.add_collection(curves, autolim=False)
+
+    def _draw_labels(self, ax: Axes, x: Positions) -> None:
+        """Write each link's kind and lag on its last bend."""
+        for link, text in self.labels.items():
+            *_, upper, lower = route(self.rows, *link)
+            y = (lower.row - 0.5) * self._row_height + 0.3 * _LABEL_SIZE
+            label = ScaledLabel((x[upper] + x[lower]) / 2, y, text, _LABEL_SIZE, style.RED)
+            label.set_bbox({"facecolor": "white", "edgecolor": "none", "pad": 0.6})
+            ax.add_artist(label)
 
     def _curve(self, link: Link, x: Positions) -> Path:
         """Return a path that goes straight past each row, and bends from one row to the next."""

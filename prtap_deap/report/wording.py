@@ -1,11 +1,15 @@
 """Figures in words that claim no more than is known."""
 
 import math
+from collections import defaultdict
 
 from prtap_deap.evaluation.objectives import Percentile
-from prtap_deap.model.project import UNITS
+from prtap_deap.model import Instance
+from prtap_deap.model.outline import outline_of
+from prtap_deap.model.project import UNITS, Link
 from prtap_deap.results.result import Result, TaskOutcome, chance
 from prtap_deap.results.sizing import CrewOutcome, Sizing
+from prtap_deap.results.teams import team
 from prtap_deap.results.wording import number, with_decimals_of
 
 
@@ -47,8 +51,27 @@ def unit(result: Result | Sizing, before: str = " ") -> str:
     return before + UNITS[result.instance.unit].name if result.instance.unit else ""
 
 
+def marked_links(instance: Instance) -> dict[tuple[int, int], str]:
+    """Return a label for each pair of tasks whose links have a lag or another kind."""
+    labels: dict[tuple[int, int], list[str]] = defaultdict(list)
+    for link in outline_of(instance.project).node_links:
+        if label := link_label(link):
+            labels[link.first, link.then].append(label)
+    return {pair: ", ".join(each) for pair, each in labels.items()}
+
+
+def link_label(link: Link) -> str:
+    """Return a link's kind and lag, such as "SS+2", or nothing for a plain one without a lag."""
+    amount = f"{link.percent:+.3g}%" if link.percent else f"{link.lag:+.3g}" if link.lag else ""
+    return ("" if link.kind == "FS" else link.kind) + amount.replace("-", "−")
+
+
 def doer(task: TaskOutcome, most: int = 1) -> str:
-    """Who does a task. Where that varies, the likeliest people, and how often."""
+    """Who does a task, and with what. Where that varies, the likeliest people, and how often."""
+    return team([_chosen_worker(task, most)], task.needs)
+
+
+def _chosen_worker(task: TaskOutcome, most: int) -> str:
     likeliest = list(task.done_by.items())[:most]
     if not likeliest or likeliest[0][1] >= 0.995:
         return next(iter(task.done_by), "")

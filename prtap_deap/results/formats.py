@@ -5,12 +5,14 @@ from typing import Any
 from prtap_deap.model import Instance
 
 INSTANCE_FORMAT = 3  # a file gets the oldest version that can hold its instance
-RESULT_FORMAT = 2
+RESULT_FORMAT = 3
 RECORDS_FORMAT = 1
 SIZING_FORMAT = 1
 
-# The oldest version that holds each policy's results. An older release would misread the file.
-RESULT_FORMATS = {"lists": 1, "queue": 2}
+
+def result_format(instance: Instance, policy: str) -> int:
+    """Return the oldest version that holds a result. An older release would misread the file."""
+    return 3 if instance.network.is_rcpsp else 2 if policy == "queue" else 1
 
 
 def instance_heading(instance: Instance) -> dict[str, Any]:
@@ -21,6 +23,7 @@ def instance_heading(instance: Instance) -> dict[str, Any]:
         **instance.distribution.to_dict(),
         "tasks_per_worker": instance.tasks_per_worker,
         "unit": instance.unit,
+        "resources": instance.resources,
         "notes": list(instance.notes),
         "reading": dict(instance.project.read_options),
     }

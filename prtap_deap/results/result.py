@@ -8,7 +8,9 @@ from prtap_deap.model.assignment import Assignment, Entries
 from prtap_deap.model.errors import printable
 from prtap_deap.model.instance import Instance
 from prtap_deap.model.plans import Plan, encoding_class
-from prtap_deap.results.formats import RESULT_FORMATS, instance_heading
+from prtap_deap.model.project import trade_of
+from prtap_deap.model.resources import largest_needs
+from prtap_deap.results.formats import instance_heading, result_format
 from prtap_deap.results.wording import (
     POLICY_WORDING,
     as_lines,
@@ -19,11 +21,12 @@ from prtap_deap.results.wording import (
     objective_label,
     sampled_chance,
     unit_suffix,
+    wording_of,
 )
 
 # Every table that has an entry for each kind of plan has these keys. With unlimited people the
 # plan is "unstaffed", and there is nothing to choose.
-KINDS = ("assignment", "lists", "queue", "unstaffed")
+KINDS = ("assignment", "lists", "queue", "activity list", "held queue", "unstaffed")
 PROOF_TOLERANCE = 1e-6  # relative; the MILP solver's own tolerances allow no less
 _JSON_KEYS = (
     *("policy", "assignment", "sequences", "queue", "unassigned", "utilisation"),
@@ -47,6 +50,7 @@ class TaskOutcome:
     finish_p90: float
     criticality: float  # how often the task lies on a longest path
     done_by: dict[str, float] = field(default_factory=dict, hash=False)  # the likeliest first
+    needs: dict[str, float] = field(default_factory=dict, hash=False)  # the units of each resource
 
 
 @dataclass(frozen=True)
@@ -75,6 +79,15 @@ class Alternative:
     gain: float  # as a share of the plan's value on the same scenarios
 
 
+@dataclass(frozen=True)
+class Bottleneck:
+    """The resource that holds the job back most."""
+
+    resource: str
+    gain: float  # in the expected finish, if this plan had no limit on it
+    standard_error: float
+
+
 @dataclass(frozen=True, repr=False)
 class Result(Outcome):
     """The answer of `solve` and `evaluate`. `lower_bound` and `gap` are about the objective."""
@@ -92,6 +105,7 @@ class Result(Outcome):
     baseline: Outcome | None  # for a crew, the HEFT plan or the simple queue on those scenarios
     gain_error: float | None  # the standard error of `gain`
     alternative: Alternative | None
+    bottleneck: Bottleneck | None  # only for a job with teams, equipment or overlapping links
     notes: list[str]  # what was assumed about the given plan
     is_approved: bool  # false if the user's own `evaluate` gives the plan another value
     strategy: str | None  # None for a plan that was only evaluated
@@ -110,7 +124,7 @@ class Result(Outcome):
     @property
     def kind(self) -> str:
         """The kind of plan: one of `KINDS`."""
-        if not self.assignment:
+        if not self.instance.network.has_choices:
             return "unstaffed"
         return encoding_class(self.instance.network, self.policy).kind
 
@@ -133,7 +147,9 @@ class Result(Outcome):
     @property
     def unassigned(self) -> list[str]:
         busy = set(self.assignment.values()).union(*(self.assignment.others or {}).values())
-        return [worker for worker in self.instance.workers if worker not in busy]
+        needed = largest_needs(self.instance.project)
+        idle = (worker for worker in self.instance.workers if worker not in busy)
+        return [worker for worker in idle if not {worker, trade_of(worker)} & needed.keys()]
 
     @property
     def tasks_in_order(self) -> list[TaskOutcome]:
@@ -143,7 +159,7 @@ class Result(Outcome):
 
     @property
     def utilisation(self) -> dict[str, float]:
-        """For each worker, the expected working time as a share of the expected finish."""
+        """Each worker's or resource's expected working time, as a share of the expected finish."""
         span = max([self.expected_makespan, *self.work.values()]) or 1  # an estimate may fall short
         return {worker: time / span for worker, time in self.work.items()}
 
@@ -187,12 +203,13 @@ class Result(Outcome):
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
         return {
-            "format_version": RESULT_FORMATS[self.policy],
+            "format_version": result_format(self.instance, self.policy),
             "instance": instance_heading(self.instance),
             **{key: getattr(self, key) for key in _JSON_KEYS},
             "start": self.start and asdict(self.start),
             "baseline": self.baseline and asdict(self.baseline),
             "alternative": self.alternative and asdict(self.alternative),
+            "bottleneck": self.bottleneck and asdict(self.bottleneck),
             "tasks": [asdict(task) for task in self.tasks],
         }
 
@@ -231,6 +248,8 @@ def _summary(result: Result) -> dict[str, str]:
         facts["Deadline"] = f"{result.deadline:g}, met in {met} of cases"
     facts["Status"] = _status(result)
     facts |= _comparisons(result)
+    if result.bottleneck:
+        facts["Bottleneck"] = _bottleneck(result.bottleneck, result)
     if result.unassigned:
         facts["Unassigned"] = ", ".join(result.unassigned)
     facts["Run"] = f"{result.strategy or 'given plan'}, seed {result.seed}, {result.runtime:.2f} s"
@@ -242,7 +261,7 @@ def _summary(result: Result) -> dict[str, str]:
 def _status(result: Result) -> str:
     """Say how much better than the result any plan could be."""
     plan = result.rival
-    if not result.assignment:
+    if result.kind == "unstaffed":
         return "nothing to choose: each task starts as soon as its links allow"
     if result.status == "optimal":
         return f"optimal: proved that no {plan} is better"
@@ -260,7 +279,7 @@ def _status(result: Result) -> str:
 def _comparisons(result: Result) -> dict[str, str]:
     """Set the result beside the simple plan, the starting plan and the other policy."""
     facts = {}
-    words = POLICY_WORDING[result.policy]
+    words = wording_of(result.instance.network, result.policy)
     if result.baseline:
         value = f"{result.objective_label} {_objective_value(result.baseline, result)}"
         verdict = f"this plan is {comparative(result.gain or 0, result.gain_error or 0)}"
@@ -269,10 +288,26 @@ def _comparisons(result: Result) -> dict[str, str]:
         value = f"{result.objective_label} {_objective_value(result.start, result)}"
         changed = len(result.assignment.items() - result.start.assignment.items())
         facts["Starting plan"] = f"{value}; {words.changed} changed: {changed}"
+        if not result.assignment:  # no task has a choice of worker
+            is_kept = (result.sequences, result.queue) == (
+                result.start.sequences,
+                result.start.queue,
+            )
+            facts["Starting plan"] = f"{value}; {'kept' if is_kept else 'the order changed'}"
     if other := result.alternative:
         advice = POLICY_WORDING[other.policy].advice
         facts["Advice"] = f"{advice} {comparative(other.gain)}; try --policy {other.policy}"
     return facts
+
+
+def _bottleneck(bottleneck: Bottleneck, result: Result) -> str:
+    name = bottleneck.resource
+    busy = f"{name}, busy {result.utilisation[name]:.0%} of the time"
+    if not bottleneck.gain:
+        return f"{busy}; more of any one resource alone would not speed this plan up"
+    margin = f" ± {number(bottleneck.standard_error, 1)}" if bottleneck.standard_error else ""
+    gain = f"{number(bottleneck.gain, 3)}{margin}{unit_suffix(result.instance.unit)}"
+    return f"{busy}; with no limit on {name}, this plan would end {gain} sooner"
 
 
 def _objective_value(outcome: Outcome, result: Result) -> str:

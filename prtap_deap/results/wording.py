@@ -1,12 +1,13 @@
 """Numbers, chances and kinds of plan, in words that claim no more than is known."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from prtap_deap.model.adaptation import Changes
 from prtap_deap.model.assignment import Assignment
 from prtap_deap.model.errors import quoted
-from prtap_deap.model.instance import Instance
+from prtap_deap.model.instance import Instance, View
+from prtap_deap.model.network import Network
 
 CLEAR = 3  # standard errors; a smaller difference may be noise
 _VISIBLE = 0.0005  # the least share that one decimal of a percentage shows
@@ -44,7 +45,24 @@ POLICY_WORDING = {
         ),
     ),
 }
+_RCPSP_WORDING = {
+    "lists": replace(
+        POLICY_WORDING["lists"],
+        baseline_method="by latest finish, ",
+        converted="the given queue is taken as lists, in the order that it gives on mean times",
+    ),
+    "queue": replace(
+        POLICY_WORDING["queue"],
+        baseline_method="by latest finish, ",
+        converted="the given lists are taken as a queue, in which every task is held",
+    ),
+}
 _NO_ORDER = "the given plan has no order, so each worker takes the most urgent task that is ready"
+
+
+def wording_of(network: Network, policy: str) -> PolicyWording:
+    """Return the words for a network's plans under a policy."""
+    return (_RCPSP_WORDING if network.is_rcpsp else POLICY_WORDING)[policy]
 
 
 def assumptions_of(instance: Instance) -> list[str]:
@@ -57,11 +75,14 @@ def assumptions_of(instance: Instance) -> list[str]:
     return assumed
 
 
-def assumptions_about(given: Assignment, policy: str) -> list[str]:
-    """Say what must be assumed to follow a given plan under a policy."""
-    notes = [*given.notes, _NO_ORDER] if given.lacks_order else list(given.notes)
-    if given.policy != policy:
-        notes.append(POLICY_WORDING[policy].converted)
+def assumptions_about(given: Assignment, view: View) -> list[str]:
+    """Say what must be assumed to follow a given plan under the view's policy."""
+    notes = list(given.notes)
+    is_rcpsp = view.network.is_rcpsp
+    if (view.network.has_choices and not given.order) if is_rcpsp else given.lacks_order:
+        notes.append(_NO_ORDER)
+    if given.policy != view.policy:
+        notes.append(wording_of(view.network, view.policy).converted)
     return notes
 
 
@@ -75,6 +96,7 @@ def account_of(changes: Changes) -> list[str]:
         "added to the starting plan": changes.added,
         "given to someone else in the starting plan, as their worker cannot do them": changes.moved,
         "moved up in the starting plan, to follow the links": changes.reordered,
+        "no longer held in the starting plan, to follow the links": changes.released,
     }
     return notes + [f"{text}: {quoted(tasks, 6)}" for text, tasks in texts.items() if tasks]
 

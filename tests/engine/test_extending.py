@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from deap import algorithms, base, tools
+from rcpsp_truth import random_project
 
 import prtap_deap as prtap
 from prtap_deap import InputError
@@ -52,9 +53,12 @@ def counting(calls):
 def test_every_slot_is_reached_through_the_toolbox():
     for alias in SLOTS:
         instance = random_instance(2, tasks=7, impossible=0.3) if alias == "repair" else INSTANCE
+        instance = random_project(1, tasks=12) if alias == "breed_schedules" else instance
         toolbox, calls = prtap.make_toolbox(instance), []
         toolbox.decorate(alias, counting(calls))
-        strategy = {"individual": "ga", "prove": "guided"}.get(alias, "saa")
+        strategy = {"individual": "ga", "prove": "guided", "breed_schedules": "guided"}.get(
+            alias, "saa"
+        )
         prtap.solve(instance, strategy, toolbox=toolbox, seed=1, parameters=QUICK[strategy])
         assert calls, alias
 

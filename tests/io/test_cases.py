@@ -10,13 +10,16 @@ from click.testing import CliRunner
 
 from prtap_deap.cli import main
 
-FOLDER = Path(__file__).with_name("cases")
-CASES = list(csv.DictReader((FOLDER / "cases.csv").read_text(encoding="utf-8").splitlines()))
+CASES = [
+    case | {"folder": listing.parent}
+    for listing in sorted(Path(__file__).parent.glob("*/cases.csv"))
+    for case in csv.DictReader(listing.read_text(encoding="utf-8").splitlines())
+]
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['file']} {case['options']}")
 def test_a_case(case, monkeypatch):
-    monkeypatch.chdir(FOLDER)
+    monkeypatch.chdir(case["folder"])
     command = ["solve", case["file"], "--distribution", "fixed", "--seed", "1", "--json"]
     outcome = CliRunner().invoke(
         main, command + shlex.split(case["options"]), catch_exceptions=False

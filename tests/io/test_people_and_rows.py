@@ -22,9 +22,13 @@ def test_a_choice_of_people_is_no_new_person(save, cell):
     assert finish(path) == 8
 
 
-@pytest.mark.parametrize("cell", ["Ann und Bo", "Ann (50%)", "Ann + Bo", "2 Ann", "Ann Bo", "all"])
-def test_a_cell_of_known_names_is_no_new_person(save, refusal, cell):
-    assert "row 2" in refusal(save(OWNED + f"Lift,4,,{cell}\nWeld,4,,Ann\nPaint,4,,Bo\n"))
+@pytest.mark.parametrize("cell", ["Ann und Bo", "Ann (50%)", "Ann + Bo", "Ann/Bo", "all"])
+def test_a_cell_of_known_names_is_no_new_person(save, cell):
+    assert finish(save(OWNED + f"Lift,4,,{cell}\nWeld,4,,Ann\nPaint,4,,Bo\n")) == 8
+
+
+def test_two_known_names_with_nothing_between_are_refused(save, refusal):
+    assert "row 2" in refusal(save(OWNED + "Lift,4,,Ann Bo\nWeld,4,,Ann\nPaint,4,,Bo\n"))
 
 
 @pytest.mark.parametrize("spelling", ["Anna.", "anna", "Anna (lead)", "Anna?"])
@@ -49,7 +53,8 @@ def test_a_column_of_head_counts_is_not_dropped(save, refusal, heading):
     path = save(
         f'ID,Name,Duration,{heading},Predecessors\n1,Lift,4,3,\n2,Weld,4,2,\n3,Pack,1,1,"1,2"'
     )
-    assert "row 2" in refusal(path, crew=3)
+    assert "'Lift' needs 3" in refusal(path, crew=2)
+    assert finish(path, crew=3) == 9
     assert finish(path) == 5
 
 

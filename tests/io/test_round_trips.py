@@ -30,15 +30,24 @@ def random_instance(rng):
             {"distribution": "pert", "cv": 0.1, "peak": [rng.random() for _ in tasks]},
         ]
     )
+    links = [(*pair, rng.choice([0, 0, 1.5, 1e-5])) for pair in pairs]
+    teams = {"tasks_per_worker": rng.choice([None, "many"]) if len(workers) > size else "many"}
+    if rng.random() < 0.4:
+        lags = [0, 2, -1.5, "50%", "-12.5%"]
+        links += [(*pair, rng.choice(lags), rng.choice(["FS", "SS", "FF", "SF"])) for pair in pairs]
+        others = [name for name in AWKWARD if name.lower() not in map(str.lower, workers)]
+        resources = {name: rng.choice([2, 2.5, None]) for name in rng.sample(others, 3)}
+        needs = {task: {rng.choice(list(resources)): rng.choice([1, 2, 1 / 3])} for task in tasks}
+        teams = {"resources": resources, "needs": needs}
     return prtap.Instance(
         times,
-        [(*pair, rng.choice([0, 0, 1.5, 1e-5])) for pair in pairs],
+        links,
         tasks=tasks,
         workers=workers,
         headcount={worker: 2 for worker in workers if rng.random() < 0.2},
         unstaffed=unstaffed,
         unit=rng.choice([None, "h", "mo"]),
-        tasks_per_worker=rng.choice([None, "many"]) if len(workers) > size else "many",
+        **teams,
         **spread,
     )
 
@@ -58,6 +67,7 @@ def test_instances_and_their_plans_read_back(tmp_path, suffix, seed):
         plan = toolbox.instance.decode(toolbox.score([toolbox.individual()])[0])
         result = prtap.evaluate(instance, plan, bound=False, time_limit=0.01)
         prtap.write(result, path)
-        for strict in True, False:
-            read = prtap.read_plan(path, result.instance, strict=strict)
-            assert (read, read.sequences, read.queue) == (plan, plan.sequences, plan.queue)
+        read = prtap.read_plan(path, result.instance)
+        assert (read, read.sequences, read.queue) == (plan, plan.sequences, plan.queue)
+        start = prtap.read_plan(path, result.instance, strict=False)
+        assert toolbox.instance.decode(toolbox.instance.encode(start)).sequences == plan.sequences

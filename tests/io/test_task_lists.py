@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import beta
 
 from prtap_deap import InputError, read
-from prtap_deap.model.staffing import least_times
+from prtap_deap.model.project import least_times
 
 # Each is the job Cut (4) > Weld (6) > Paint (2), with Drill (3) beside Cut.
 SAME_JOB = {
@@ -234,7 +234,7 @@ def test_crews(save, crew, workers, unstaffed):
         (RESOURCES, {"column": "Time=lenght"}, "unknown role"),
         (RESOURCES, {"sheet": "Job"}, "only a workbook has sheets"),
         (RESOURCES, {"unit": "years"}, "unknown unit"),
-        (RESOURCES.replace("100%", "200%"), {}, "row 4, column D ('Resource')"),
+        (RESOURCES.replace("100%]", "200%] or Fitter"), {}, "row 4, column D ('Resource')"),
         (RESOURCES.replace("Dry,Cut,1", "Dry,Cut,"), {}, "no duration for the task 'Dry'"),
         (RESOURCES.replace(",4,", ",4 h,"), {}, "'6' has no unit"),
         (RESOURCES.replace(",4,", ",4w,").replace(",6,", ",6m,"), {}, "unit of '6m' is unclear"),

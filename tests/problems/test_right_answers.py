@@ -1,6 +1,7 @@
 """Answers that rounding, smoothing or sampling could get wrong, for each kind of plan."""
 
 import itertools
+import random
 
 import numpy as np
 import pytest
@@ -134,6 +135,7 @@ def test_annealing_reaches_the_proved_optimum_with_fixed_times():
         instance = instance.with_distribution("fixed")
         proved, toolbox = prtap.solve(instance, seed=1), prtap.make_toolbox(instance)
         toolbox.plug_in("boost", "annealed_swaps(passes=200)")
+        random.seed(seed)
         plans = toolbox.score(toolbox.boost(toolbox.individual())[0] for _ in range(30))
         assert proved.status == "optimal"
         assert min(plan.fitness.values[0] for plan in plans) < proved.expected_makespan * 1.01

@@ -1,32 +1,39 @@
 """The job with other head counts, and a plan carried over from one crew to another."""
 
+import math
 from dataclasses import replace
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
 from prtap_deap.model import InputError, Instance
+from prtap_deap.model.adaptation import adapted
 from prtap_deap.model.assignment import Assignment
-from prtap_deap.model.plans import MAX_QUEUE_PAIRS
 from prtap_deap.model.project import (
+    MAX_CHOICES,
     MAX_PAIRS,
     MAX_WORKERS,
     UNLIMITED_PEOPLE,
+    Project,
     Resource,
-    without_note,
-)
-from prtap_deap.model.staffing import (
-    by_trade,
-    has_equal_workers,
     least_times,
     names_of,
+    trade_of,
+    without_note,
+)
+from prtap_deap.model.resources import largest_needs
+from prtap_deap.model.staffing import (
+    EQUAL_WORKER,
+    by_trade,
+    has_equal_workers,
     needs_worker,
     with_equal_people,
     with_headcounts,
     with_unlimited_people,
 )
 
-Headcount = dict[str, int]  # by trade
+Headcount = dict[str, Any]  # by trade or resource; a resource's may be a fraction
 
 
 class Trades:
@@ -35,15 +42,29 @@ class Trades:
     def __init__(self, instance: Instance, policy: str | None) -> None:
         project = replace(without_note(instance.project, UNLIMITED_PEOPLE), tasks_per_worker="many")
         self.instance = Instance.of(project)
-        self.are_equal = has_equal_workers(project)
-        today = with_equal_people(project, 1) if self.are_equal else by_trade(project)
-        if not needs_worker(today).any():
+        needed = largest_needs(project)
+        self.are_equal = has_equal_workers(project) and needed.keys() <= {EQUAL_WORKER}
+        self.fewest_people = math.ceil(needed.get(EQUAL_WORKER, 1))
+        today = project
+        if self.are_equal or EQUAL_WORKER in project.resources:
+            is_stated = project.resources.get(EQUAL_WORKER, math.inf) < math.inf
+            today = project if is_stated else with_equal_people(project, self.fewest_people)
+        elif all(trade_of(name) == name for name in needed):
+            today = by_trade(project)
+        if not (needs_worker(today).any() or needed):
             raise InputError("no task needs a worker, so there is no crew to size")
-        self.today = {trade.name: trade.count for trade in today.workers}
-        self._times = dict(zip(self.today, today.times, strict=True))
-        # The trades go by number here, so that no newcomer takes another's name.
-        self._project = replace(today, workers=tuple(map(Resource, _by_number(self.today))))
-        most_pairs = MAX_QUEUE_PAIRS if policy == "queue" else MAX_PAIRS
+        self.today: Headcount = {trade.name: trade.count for trade in today.workers}
+        self.today |= {name: count for name, count in today.resources.items() if count < math.inf}
+        self._project = _numbered(today, list(self.today))
+        self._least_times = least_times(today)
+        self._times = dict(zip(self.today, today.times, strict=False))
+        self._needs = {name: np.zeros(len(today.tasks)) for name in self.today}
+        for j, task in enumerate(today.tasks):
+            for name, units in task.needs:
+                if name in self._needs:  # or else it has no limit
+                    self._needs[name][j] = units
+        has_genes = policy == "queue" or self.instance.network.is_rcpsp
+        most_pairs = MAX_CHOICES if has_genes else MAX_PAIRS
         self.most_people = min(MAX_WORKERS, most_pairs // self.instance.network.task_count)
 
     def staffed(self, headcount: Headcount) -> Instance:
@@ -54,22 +75,40 @@ class Trades:
         """Return the job with unlimited people."""
         return Instance.of(with_unlimited_people(self._project))
 
+    def most_useful(self, trade: str) -> float:
+        """Return how many of a trade would be busy if all its tasks ran at once."""
+        return float(np.isfinite(self._times.get(trade, np.inf)).sum() + self._needs[trade].sum())
+
     def can_use_more(self, headcount: Headcount, trade: str) -> bool:
         """Return whether the trade has more tasks than people, and the crew may still grow."""
-        has_room = sum(headcount.values()) < self.most_people
-        return has_room and headcount[trade] < np.isfinite(self._times[trade]).sum()
+        has_room = sum(headcount[each] for each in self._times) < self.most_people
+        return has_room and headcount[trade] < self.most_useful(trade)
 
     def work_of(self, trade: str) -> float:
-        """Return the total time of the tasks at which a trade is the fastest."""
-        times = self._times[trade]
-        return float(times[times == least_times(self._project)].sum())
+        """Return the total time of the tasks that need a trade, or at which it is the fastest."""
+        is_fastest = self._times.get(trade, np.inf) == self._least_times
+        return float(self._least_times @ (is_fastest + self._needs[trade]))
 
     def stranded(self, headcount: Headcount) -> list[str]:
-        """Return the tasks that nobody in a crew can do."""
+        """Return the tasks that a crew cannot do."""
         is_stranded = needs_worker(self._project)
-        for trade, count in headcount.items():
-            is_stranded &= np.isinf(self._times[trade]) | (count == 0)
+        for trade, times in self._times.items():
+            is_stranded &= np.isinf(times) | (headcount[trade] < 1 + self._needs[trade])
+        for trade, units in self._needs.items():
+            is_stranded |= units > headcount[trade]
         return list(compress(self.instance.tasks, is_stranded))
+
+
+def _numbered(project: Project, trades: list[str]) -> Project:
+    """Name the trades by their numbers, so that no newcomer takes another's name."""
+    number = {trade: str(k) for k, trade in enumerate(trades)}
+    tasks = tuple(
+        task._replace(needs=tuple((number[x], units) for x, units in task.needs if x in number))
+        for task in project.tasks
+    )
+    workers = tuple(Resource(number[trade.name]) for trade in project.workers)
+    resources = {number[name]: count for name, count in project.resources.items() if name in number}
+    return replace(project, tasks=tasks, workers=workers, resources=resources)
 
 
 def changed(headcount: Headcount, trade: str, by: int) -> Headcount:
@@ -82,6 +121,8 @@ def carried(plan: Assignment, was: Headcount, now: Headcount, crew: Instance) ->
 
     A newcomer has an empty list, and in a queue stands behind the last of their trade.
     """
+    if crew.network.is_rcpsp:
+        return adapted(plan, crew)[0]
     replacements: dict[str, list[str]] = {}  # for each of the old workers
     was, now = _by_number(was), _by_number(now)
     for trade, count in was.items():
@@ -93,10 +134,10 @@ def carried(plan: Assignment, was: Headcount, now: Headcount, crew: Instance) ->
     for task, before in plan.choices.items():
         after = [new for worker in before for new in replacements[worker]]
         choices[task] = after or [crew.workers[fastest[task]]]
-    adapted = Assignment.of_queue(choices)
+    moved = Assignment.of_queue(choices)
     if plan.others is None:
-        adapted.others = None
-    return adapted
+        moved.others = None
+    return moved
 
 
 def _by_number(headcount: Headcount) -> Headcount:

@@ -1,5 +1,6 @@
 """Which sizes to try when all people are equal."""
 
+import math
 from itertools import accumulate
 
 from prtap_deap.engine.sizing.study import PlannedCrew, Study, at_least_as_good
@@ -9,15 +10,17 @@ from prtap_deap.results.sizing import Change, CrewOutcome
 
 
 class EqualPeople:
-    """Tries crews from one person upwards, for as long as more are needed or pay."""
+    """Tries crews from the smallest upwards, for as long as more are needed or pay."""
 
     def __init__(self, study: Study) -> None:
         self._study = study
         self._planned: dict[int, PlannedCrew] = {}
-        network = study.trades.staffed({EQUAL_WORKER: 1}).network
-        work = network.least_times[network.needs_worker].sum()
-        self._width = work / (makespan(network.graph, network.least_times) or 1)
-        self._most = min(int(network.needs_worker.sum()), study.trades.most_people)
+        trades = study.trades
+        network = trades.unlimited().network
+        self._width = trades.work_of(EQUAL_WORKER) / (
+            makespan(network.graph, network.least_times) or 1
+        )
+        self._most = min(math.ceil(trades.most_useful(EQUAL_WORKER)), trades.most_people)
         self.changes: list[Change] = []
 
     @property
@@ -31,7 +34,7 @@ class EqualPeople:
         parameters = study.parameters
         is_wide = self._width > parameters.narrow
         study.expect(parameters.usual_wide_crews if is_wide else round(1.5 * self._width) + 3)
-        self._plan(1)
+        self._plan(study.trades.fewest_people)
         while (size := max(self._planned)) < self._most:
             is_late = study.is_possible and not study.is_met(self.crews[-1].on_time_probability)
             if not (is_late or self._gains_more()):
@@ -67,7 +70,7 @@ class EqualPeople:
 
     def _untried_below_enough(self) -> int | None:
         """Return the size halfway between the largest that misses the deadline and the next."""
-        too_few = 0
+        too_few = self._study.trades.fewest_people - 1
         for crew in self.crews:
             if self._study.is_met(crew.on_time_probability):
                 return (too_few + crew.size) // 2 if crew.size > too_few + 1 else None

@@ -10,7 +10,7 @@ from prtap_deap.engine.sizing.study import OutOfTime, Progress, Question, Search
 from prtap_deap.evaluation.budget import Clock
 from prtap_deap.evaluation.jit import compiler
 from prtap_deap.evaluation.objectives import Mean, quantile
-from prtap_deap.evaluation.queue import QueueSimulator
+from prtap_deap.evaluation.policies import simulator_class
 from prtap_deap.model import Instance
 from prtap_deap.problems.kinds import load_kernels
 from prtap_deap.problems.problem import Use
@@ -26,7 +26,7 @@ def run_study(
     today = trades.staffed(trades.today)
     for policy in question.policies(today.network):
         load_kernels(today.network, today.view(policy).encoding, Mean(), Use.DEFAULT_SEARCH)
-    compiler.load(QueueSimulator.kernels(today.network))  # to screen crews
+    compiler.load(simulator_class(today.network, "queue").kernels(today.network))  # to screen crews
     with seeded(seed), catching_interrupt() as interrupted:
         began = perf_counter()
         clock = Clock.lasting(question.time_limit, interrupted)

@@ -19,8 +19,9 @@ from prtap_deap.model.arrays import Floats
 from prtap_deap.model.assignment import Assignment
 from prtap_deap.model.errors import check_optional_time
 from prtap_deap.model.network import Network
-from prtap_deap.model.plans import Lists, Plan, check_policy
+from prtap_deap.model.plans import Plan, check_policy, encoding_class
 from prtap_deap.problems.crew.simple_queue import is_queue_worth_trying, queue_by_rule
+from prtap_deap.problems.rcpsp import rules
 from prtap_deap.results.sizing import CrewOutcome
 
 Search = Callable[[Toolbox, float], Generations]  # with so many seconds' worth of work
@@ -124,8 +125,8 @@ class Study:
         self.scenarios = draw(BUDGET.sizing_estimate, Purpose.ESTIMATE)
         self._for_choosing = draw(BUDGET.sizing_choice, Purpose.CHOICE)
         self._for_screening = draw(BUDGET.sizing_screening, Purpose.SIMPLE_QUEUE)
-        no_lists = Lists(((),), unstaffed=frozenset(range(network.task_count)))
-        self.unlimited = _makespans(no_lists, network, self.scenarios)
+        encoding = encoding_class(network, "lists")(network)
+        self.unlimited = _makespans(encoding.decode(range(encoding.size)), network, self.scenarios)
 
     @property
     def is_possible(self) -> bool:
@@ -140,6 +141,10 @@ class Study:
         """Return a quick guess at a crew's expected finish, from a simple queue."""
         self._check_clock()
         network = self.trades.staffed(headcount).network
+        if network.is_rcpsp:
+            return float(
+                _makespans(rules.queue_by_rule(network), network, self._for_screening).mean()
+            )
         queues = (
             queue_by_rule(network, each) for each in ([1] if self.trades.are_equal else [1, 2])
         )

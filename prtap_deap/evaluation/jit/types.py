@@ -9,7 +9,9 @@ from typing import (
     Any,
     ClassVar,
     Protocol,
+    SupportsIndex,
     TypeVar,
+    cast,
     get_args,
     get_origin,
     get_type_hints,
@@ -28,6 +30,7 @@ IntVector = Annotated[Ints, np.int64, 1]
 IntMatrix = Annotated[Ints, np.int64, 2]
 FloatVector = Annotated[Floats, np.float64, 1]
 FloatMatrix = Annotated[Floats, np.float64, 2]
+SingleVector = Annotated[Singles, np.float32, 1]
 SingleMatrix = Annotated[Singles, np.float32, 2]
 ReadOnlyMatrix = Annotated[Floats, np.float64, 2, "read-only"]  # a writable one will do too
 # A kernel that takes these is compiled once for each precision.
@@ -36,6 +39,7 @@ RealMatrix = Annotated[Reals, Precision, 2]
 
 # Numba tests every signed index for being negative, which slows a tight loop by up to a quarter.
 Index = Annotated[int, "unsigned"]
+as_index = cast(Callable[[float], int], np.uint32)
 IndexVector = Annotated[NDArray[np.uint32], np.uint32, 1]
 
 _SCALARS: dict[Any, Any] = {Index: np.uint32, int: np.int64, float: np.float64, bool: np.bool_}
@@ -66,10 +70,12 @@ class Records(Protocol[Item]):
     """An array of records. Outside a kernel, a field's name gives that field of all of them."""
 
     @overload
-    def __getitem__(self, index: int) -> Item: ...
+    def __getitem__(self, index: SupportsIndex) -> Item: ...
 
     @overload
     def __getitem__(self, index: slice) -> "Records[Item]": ...
+
+    def __setitem__(self, index: SupportsIndex, record: Any) -> None: ...
 
     def __len__(self) -> int: ...
 

@@ -18,13 +18,13 @@ from prtap_deap.io.sheets.pairs import half_links
 from prtap_deap.io.sheets.ragged import ragged_rows
 from prtap_deap.io.sheets.rows import is_merged_title, label_of, owners_of, sort_rows
 from prtap_deap.io.sheets.spread import mean_durations, read_spread
-from prtap_deap.io.sheets.staff import by_duration, by_worker, check_head_counts
+from prtap_deap.io.sheets.staff import read_staff
 from prtap_deap.io.sheets.times import Times
 from prtap_deap.io.sheets.words import meanings
 from prtap_deap.model import InputError
 from prtap_deap.model.errors import located, quoted, raise_if
 from prtap_deap.model.outline import Outline
-from prtap_deap.model.project import Link, Note, Project, Summary, check_size
+from prtap_deap.model.project import Note, Project, Summary, check_size, named_link
 from prtap_deap.model.validation import checked_project
 
 
@@ -77,13 +77,11 @@ class _Draft:
         layout = self.layout
         tasks = self.tasks
         names = self.names | self.summary_names
-        check_head_counts(layout, tasks)
+        means = self.times.typical
         if layout.has_duration:
             means = mean_durations(self.times, self.rows.tasks)
-            staff = by_duration(layout, means, self.rows, self.owners)
-        else:
-            means = self.times.typical
-            staff = by_worker(layout, self.times.table, tasks)
+        staff = read_staff(layout, self.times, means, self.rows, self.owners)
+        needs = {names[row]: units for row in tasks if (units := staff.needs.units[row])}
         spread = read_spread(layout, self.times, means, tasks, is_milestone=staff.nobody == 0)
         nobody = {names[row]: staff.nobody[row] for row in tasks if staff.nobody[row] < np.inf}
         # With one time a task, lists are never worse than one task each, and always possible.
@@ -92,7 +90,7 @@ class _Draft:
         with located(layout.table.grid):
             project = checked_project(
                 staff.table[:, tasks],
-                [(names[first], names[then], lag) for first, then, lag in self.rows.links],
+                [named_link(link, names) for link in self.rows.links],
                 tasks=self.names.values(),
                 summaries={
                     names[row]: [names[k] for k in rows] for row, rows in self._members().items()
@@ -100,6 +98,8 @@ class _Draft:
                 workers=staff.headcount,
                 headcount=staff.headcount,
                 unstaffed=nobody,
+                needs=needs,
+                resources=staff.needs.counts,
                 name=Path(layout.table.grid.file).stem,
                 unit=self.times.unit,
                 tasks_per_worker=stated,
@@ -124,7 +124,10 @@ class _Draft:
             Summary(names[row], tuple(number[k] for k in rows))
             for row, rows in self._members().items()
         )
-        links = (Link(number[link.first], number[link.then]) for link in self.rows.links)
+        links = (
+            link._replace(first=number[link.first], then=number[link.then])
+            for link in self.rows.links
+        )
         Outline(len(self.tasks), summaries, tuple(links)).check_acyclic(list(names.values()))
 
     def _summary_names(self) -> dict[int, str]:

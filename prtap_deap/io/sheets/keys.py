@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from prtap_deap.io.sheets.content import SAMPLE
 from prtap_deap.io.sheets.names import Finder, name_of
-from prtap_deap.io.sheets.references import References, Unplannable
+from prtap_deap.io.sheets.references import References
 from prtap_deap.io.sheets.table import Table
 from prtap_deap.io.sheets.words import is_blank
 from prtap_deap.io.tables.grid import Column
@@ -64,8 +64,6 @@ def fit(column: Column, key: Key) -> Fit:
             found = references.read(cell)
             pairs.update((reference.task, row) for reference in found)
             hits += bool(found)
-        except Unplannable:
-            hits += 1
         except InputError:
             may_say_none = cell == column.cells[0] and cell.isalpha()  # in any language
             if not may_say_none:

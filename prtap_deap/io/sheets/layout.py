@@ -40,6 +40,9 @@ class Role(StrEnum):
     FROM = auto()  # the events of an arrow diagram
     TO = auto()
     HEADCOUNT = auto()  # how many people each task needs
+    NEEDS = auto()  # names of what a task holds besides its worker
+    TRADE = auto()  # how many of one trade each task needs
+    HOURS = auto()  # how long one trade works on each task
     ACTIVE = auto()  # says which rows are to be left out
     PEAK = auto()
     UNSTAFFED = auto()
@@ -48,7 +51,7 @@ class Role(StrEnum):
 THREE_POINTS = (Role.OPTIMISTIC, Role.LIKELY, Role.PESSIMISTIC)
 LINK_ROLES = (Role.PREDECESSORS, Role.SUCCESSORS)
 _REPEATABLE = {*LINK_ROLES, Role.ID, Role.WORKER, Role.SKILL, Role.OUTLINE, Role.TYPE, Role.IGNORE}
-_REPEATABLE |= {Role.HEADCOUNT}
+_REPEATABLE |= {Role.HEADCOUNT, Role.NEEDS, Role.TRADE, Role.HOURS}
 
 
 class Finding(NamedTuple):

@@ -7,21 +7,30 @@ import numpy as np
 from prtap_deap.io.sheets.arrows import arrows_of, pairs_of
 from prtap_deap.io.sheets.keys import Key, countings, fit
 from prtap_deap.io.sheets.layout import LINK_ROLES, Layout, Role
-from prtap_deap.io.sheets.listings import Link, Links, Listing
+from prtap_deap.io.sheets.listings import Links, Listing
 from prtap_deap.io.sheets.names import Finder
 from prtap_deap.io.sheets.rules.routing import routing_links
 from prtap_deap.io.sheets.times import Times
 from prtap_deap.io.sheets.words import meanings, words
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.model import InputError
+from prtap_deap.model.project import Link
 
 
 def read_links(layout: Layout, times: Times, pairs: Sequence[Listing], owners: list[int]) -> Links:
     """`owners` has the first row of each row's task."""
     links = _by_best_key(layout, times, [*_listings(layout), *pairs], owners)
+    if layout.of(Role.PREDECESSORS) and layout.of(Role.SUCCESSORS):
+        links.found = _without_bare_twins(links.found)
     links.found += [Link(first, then) for first, then in pairs_of(arrows_of(layout))]
     links.found += routing_links(layout, owners, np.isfinite(times.typical).tolist())
     return links
+
+
+def _without_bare_twins(links: list[Link]) -> list[Link]:
+    """A column of successors may repeat the predecessors' links, but without their details."""
+    overlapping = {link[:2] for link in links if not link.is_plain}
+    return [link for link in links if link != Link(*link[:2]) or link[:2] not in overlapping]
 
 
 def _by_best_key(layout: Layout, times: Times, listings: list[Listing], owners: list[int]) -> Links:
@@ -55,13 +64,26 @@ def _listings(layout: Layout) -> list[Listing]:
     before, after = layout.of(Role.PREDECESSORS), layout.of(Role.SUCCESSORS)
     listings = [Listing(column, None) for column in before]
     listings += [Listing(None, column) for column in after]
-    typed = [each._replace(types=column) for column in layout.of(Role.TYPE) for each in listings]
+    for types in layout.of(Role.TYPE) if listings else ():
+        k = _typed_listing(layout, listings, types)
+        listings[k] = listings[k]._replace(types=types)
     if lags := layout.one(Role.LAG):
         if len(before or after) != 1:
             cause = "it is unclear which links these lags belong to; write each as A FS+2"
             raise InputError(lags.fault(-1, cause))
         listings[0] = listings[0]._replace(lags=lags)
-    return listings + typed
+    return listings
+
+
+def _typed_listing(layout: Layout, listings: list[Listing], types: Column) -> int:
+    """Return which column of links a column of types belongs to: the last one before it."""
+    position = layout.table.columns.index
+    count = len(layout.of(Role.PREDECESSORS)) or len(listings)
+    earlier = [k for k in range(count) if position(listings[k].ends[0]) < position(types)]
+    k = earlier[-1] if earlier else 0
+    if listings[k].types:
+        raise InputError(types.fault(-1, "it is unclear which links these types belong to"))
+    return k
 
 
 def _key_tiers(layout: Layout, listings: Sequence[Listing]) -> Iterator[list[Key]]:

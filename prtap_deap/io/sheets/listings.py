@@ -8,18 +8,14 @@ from typing import NamedTuple, Self
 
 from prtap_deap.io.sheets.layout import Layout
 from prtap_deap.io.sheets.names import Finder
-from prtap_deap.io.sheets.references import Reference, References, check_lag, check_type
+from prtap_deap.io.sheets.references import Reference, References
 from prtap_deap.io.sheets.times import Times
-from prtap_deap.io.sheets.words import is_blank
+from prtap_deap.io.sheets.words import is_blank, link_type
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.model import InputError
-from prtap_deap.model.project import MAX_LINKS, Note, check_size
+from prtap_deap.model.project import MAX_LINKS, Link, Note, check_size
 
-
-class Link(NamedTuple):
-    first: int
-    then: int
-    lag: float = 0.0
+_MINUS = re.compile(r"^[-−]\s*|(?<=^P)-")
 
 
 class Listing(NamedTuple):
@@ -87,31 +83,54 @@ class Links:
         try:
             if any(a.task == b.task for a, b in pairs):
                 raise InputError("a task cannot wait for itself")
-            lags = [self._times.lag(a.lag or b.lag) for a, b in pairs]
+            lags = [a.lag or b.lag for a, b in pairs]
+            kinds = [a.kind or b.kind for a, b in pairs]
+            amounts = [self._lag(lag) for lag in lags]
             if listing.types and pairs:
                 blamed = listing.types
-                for kind in filter(None, _for_each(blamed.cells[row], len(pairs))):
-                    check_type(kind, kind)
+                stated = map(_kind, _for_each(blamed.cells[row], len(pairs)))
+                kinds = [_agreed(*both) for both in zip(kinds, stated, strict=True)]
             if listing.lags and re.search("[1-9]", listing.lags.cells[row]):
                 blamed = listing.lags
-                lags = list(map(max, lags, self._stated_lags(blamed, row, len(pairs))))
+                stated_lags = self._stated_lags(blamed, row, len(pairs))
+                amounts = [
+                    max(own, other) if lag else other
+                    for lag, own, other in zip(lags, amounts, stated_lags, strict=True)
+                ]
         except InputError as error:
             self._fault(listing, blamed, row, error)
             return
-        self.found += [Link(a.task, b.task, lag) for (a, b), lag in zip(pairs, lags, strict=True)]
+        for (a, b), kind, (lag, percent) in zip(pairs, kinds, amounts, strict=True):
+            self.found.append(Link(a.task, b.task, lag, kind or "FS", percent))
 
-    def _stated_lags(self, column: Column, row: int, count: int) -> list[float]:
-        cell = column.cells[row]
+    def _stated_lags(self, column: Column, row: int, count: int) -> list[tuple[float, float]]:
         if not count:
             raise InputError("this lag has no link; add a milestone for the task to wait for")
-        parts = _for_each(cell, count)
-        for part in parts:
-            check_lag(cell, part)
-        return [self._times.lag(part, column.heading) for part in parts]
+        return [self._lag(part, column.heading) for part in _for_each(column.cells[row], count)]
+
+    def _lag(self, text: str, heading: str = "") -> tuple[float, float]:
+        """Return a lag as a time and a percentage. One of them is 0."""
+        sign = -1 if _MINUS.search(text) else 1
+        amount = _MINUS.sub("", text) if sign < 0 else text
+        if amount.endswith("%"):
+            return 0.0, sign * self._times.numerals.read(amount[:-1].strip())
+        return sign * self._times.lag(amount, heading), 0.0
 
     def _fault(self, listing: Listing, column: Column, row: int, error: InputError) -> None:
         place = None if listing.first and listing.then else row
         self.faults[place] += [column.fault(row, cause) for cause in error.problems]
+
+
+def _kind(word: str) -> str:
+    if word and not link_type(word):
+        raise InputError(f"{word!r:.40} is no known type of link; give FS, SS, FF or SF")
+    return link_type(word) or ""
+
+
+def _agreed(own: str, stated: str) -> str:
+    if own and stated and own != stated:
+        raise InputError(f"this link is {stated} here, but {own} where its task is named")
+    return own or stated
 
 
 def _for_each(cell: str, count: int) -> list[str]:

@@ -12,7 +12,6 @@ import numpy as np
 
 from prtap_deap.io.sheets.content import Kind, is_yes
 from prtap_deap.io.sheets.layout import Layout, Role
-from prtap_deap.io.sheets.listings import Link
 from prtap_deap.io.sheets.names import loose
 from prtap_deap.io.sheets.rules.details import flags_summaries
 from prtap_deap.io.sheets.words import is_word, meanings
@@ -21,7 +20,7 @@ from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Flags, Floats
 from prtap_deap.model.errors import raise_if
 from prtap_deap.model.outline import level_of
-from prtap_deap.model.project import MAX_LEVELS
+from prtap_deap.model.project import MAX_LEVELS, Link
 
 Parents = dict[int, int]  # the summary row directly above each row that has one
 Contents = dict[int, set[int]]  # the rows at any depth below each summary row

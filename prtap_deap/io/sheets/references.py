@@ -13,9 +13,11 @@ from prtap_deap.model.project import MAX_TASKS, Note, check_size
 
 SEPARATORS = ",;\r\n，；、"
 
-_IN_A_LAG = r"(?<=[+=]\d),(?=\d+ ?[^\W\d]+\??(?:;|$))"  # the comma of "3EA+1,5 Tage"
+_IN_A_LAG = r"(?<=[+=-]\d),(?=\d+ ?[^\W\d]+\??(?:;|$))"  # the comma of "3EA+1,5 Tage"
 _REST = rf"(?:[^{SEPARATORS}]|{_IN_A_LAG})"
-_PIECE = re.compile(rf"{STRING}(?=\s*(?:[{SEPARATORS}]|$)| FS\+){_REST}*|[^{SEPARATORS}\s]{_REST}*")
+_PIECE = re.compile(
+    rf"{STRING}(?=\s*(?:[{SEPARATORS}]|$)| [FS][FS]\b){_REST}*|[^{SEPARATORS}\s]{_REST}*"
+)
 _MOST_PIECES = 12  # in one name; a name with more needs quotes
 _DETAILS = re.compile(  # "FS+2d", " (SS)", ": FS 2", "-FS=P1D"
     r"[\s(\[:-]*?(?P<type>[^\W\d_]{2})?[\s:]*"
@@ -27,13 +29,10 @@ _LONGEST_DETAILS = 40
 _WEAK_SEPARATORS = (r"\s*[|&]\s*", r"\s*[/+:]\s*", r"\s*[-–]\s*", r"\s+")
 
 
-class Unplannable(InputError):
-    """The link is understood, but no plan can respect it."""
-
-
 class Reference(NamedTuple):
     task: int
-    lag: str = ""
+    lag: str = ""  # with a minus sign for a lead
+    kind: str = ""
 
 
 class References:
@@ -53,7 +52,9 @@ class References:
             could_be_a_pair = isinstance(cell, Number) or self._tasks.is_numbered
             if could_be_a_pair and re.fullmatch(r"\d+\.\d+", cell):
                 return self._pair_stored_as_number(cell)
-            if self._decimal == "," and (lag := re.search(r"\+\d+,\d+(?!\s*[^\W\d]|\d)", cell)):
+            if self._decimal == "," and (
+                lag := re.search(r"(?:\+|(?<=[FS]{2})-)\d+,\d+(?!\s*[^\W\d]|\d)", cell)
+            ):
                 raise InputError(f"{lag[0]!r} could be one lag, or a lag and a task; add a unit")
             cell = self._unwrapped(cell)
         return [reference for piece in self._split(cell) for reference in self._piece(piece)]
@@ -107,7 +108,7 @@ class References:
         if re.search(r"\+\s*\d+$", piece) and len(self._parts(piece, r"\s*\+\s*")) == 2:
             raise InputError(f"{piece!r} could be two tasks or a lag; write a comma, or FS+")
         if details := self._details(piece):
-            return [self._link(piece, *details)]
+            return [self._link(*details)]
         dots = () if self._tasks.has_dots else (r"[\s.]+",)
         for separator in (*_WEAK_SEPARATORS, *dots):
             if parts := self._parts(piece, separator, self._is_one):
@@ -147,11 +148,10 @@ class References:
                 return task, found
         return None
 
-    def _link(self, piece: str, task: str, details: re.Match[str]) -> Reference:
-        lag = (details["lag"] or "").strip()
-        check_type(piece, details["type"] or "FS")
-        check_lag(piece, (details["sign"] or "") + lag)
-        return Reference(self._tasks.find(task), lag)
+    def _link(self, task: str, details: re.Match[str]) -> Reference:
+        sign = "-" if details["sign"] in ("-", "−") else ""
+        lag = sign + (details["lag"] or "").strip()
+        return Reference(self._tasks.find(task), lag, link_type(details["type"] or "") or "")
 
     def _is_no_range(self, cell: str) -> bool:
         """Nobody writes A-B or A-C-D for a range."""
@@ -183,23 +183,6 @@ class References:
         text = f"read numbers such as {cell} as two tasks ({first} and {seconds[0]})"
         self.notes.append(Note("numbers-as-lists", text))
         return [Reference(self._tasks.find(first)), Reference(self._tasks.find(seconds[0]))]
-
-
-def check_type(link: str, word: str) -> None:
-    if (kind := link_type(word)) != "FS":
-        what = f"an {kind} link" if kind else "no known type of link"
-        raise Unplannable(
-            f"{link!r:.80} is {what}, and only finish-to-start (FS) links can be planned; split"
-            " a task where the other may start or must end, and link the parts"
-        )
-
-
-def check_lag(link: str, lag: str) -> None:
-    if re.match(r"[=>]?P?[-−].*[1-9]", lag):
-        raise Unplannable(
-            f"{link!r:.80} is a lead (a negative lag), which cannot be planned; split the earlier"
-            " task where the later one may start, and link to its first part"
-        )
 
 
 def _is_task_prefix(word: str) -> bool:

@@ -11,14 +11,13 @@ from prtap_deap.io.sheets import words
 from prtap_deap.io.sheets.content import is_yes
 from prtap_deap.io.sheets.header import FIRST_HEADINGS
 from prtap_deap.io.sheets.layout import Layout, Role
-from prtap_deap.io.sheets.listings import Link
 from prtap_deap.io.sheets.names import is_quoted, loose
 from prtap_deap.io.sheets.outline import Parents, ancestors, find_summaries
 from prtap_deap.io.sheets.rules.details import inactive_rows
 from prtap_deap.io.sheets.times import Times
 from prtap_deap.model import InputError
 from prtap_deap.model.arrays import Floats
-from prtap_deap.model.project import check_size
+from prtap_deap.model.project import Link, check_size
 
 
 class Rows(NamedTuple):
@@ -35,7 +34,7 @@ def owners_of(layout: Layout) -> list[int]:
     A task may have a row for each worker, or, with its ID and all else repeated, for each link.
     """
     columns = layout.of(Role.ID, Role.NAME)
-    if not layout.one(Role.RESOURCE):
+    if not (layout.one(Role.RESOURCE) or set(layout.of(Role.NEEDS)) & layout.chosen):
         if len(columns) < 2 or not layout.has_duration:
             return list(range(len(layout.table)))
         columns += layout.of(Role.DURATION, Role.LIKELY)
@@ -118,7 +117,7 @@ def _bridged(links: list[Link], dropped: list[int]) -> list[Link]:
         after = [link for link in out_of[row] if link.then not in gone]
         check_size(links=len(links) + len(before) * len(after))
         for a, b in product(before, after):
-            links.append(bridge := Link(a.first, b.then, a.lag + b.lag))
+            links.append(bridge := Link(a.first, b.then, a.lag + b.lag, a.kind[0] + b.kind[1]))
             into[bridge.then].append(bridge)
             out_of[bridge.first].append(bridge)
     return [link for link in links if link.first not in gone and link.then not in gone]

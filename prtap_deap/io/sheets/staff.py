@@ -1,5 +1,6 @@
 """Who takes how long for each task, from whichever layout the table has."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -7,10 +8,19 @@ import numpy as np
 
 from prtap_deap.io.sheets.content import is_flags, is_yes
 from prtap_deap.io.sheets.layout import Layout, Role, ambiguity
-from prtap_deap.io.sheets.names import loose, name_faults, split_headcount
+from prtap_deap.io.sheets.names import name_faults, split_headcount
+from prtap_deap.io.sheets.needs import (
+    Needs,
+    Units,
+    add_needs,
+    equal_people,
+    further_needs,
+    head_counts,
+)
 from prtap_deap.io.sheets.outline import Parents, ancestors
-from prtap_deap.io.sheets.people import People
+from prtap_deap.io.sheets.people import Need, People
 from prtap_deap.io.sheets.rows import Rows, label_of
+from prtap_deap.io.sheets.times import Times
 from prtap_deap.io.sheets.words import is_blank, words
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.model import InputError
@@ -24,10 +34,54 @@ class Staff(NamedTuple):
 
     headcount: dict[str, int]
     table: Floats
-    nobody: Floats  # the time of a task that needs nobody, else infinity
+    nobody: Floats  # the time of a task that has no choice of worker, else infinity
+    needs: Needs = Needs({}, {})
 
 
-def by_worker(layout: Layout, times: Floats, tasks: Sequence[int]) -> Staff:
+def read_staff(
+    layout: Layout, times: Times, means: Floats, rows: Rows, owners: Sequence[int]
+) -> Staff:
+    """Return who can do each task, and all that it needs besides."""
+    tasks = [row for row in rows.tasks if owners[row] == row]
+    working = [row for row in rows.tasks if means[row] > 0 or layout.is_exact]
+    counts = {} if layout.options.crew == "unlimited" else head_counts(layout, times, working)
+    if layout.of(Role.WORKER, Role.SKILL):
+        cause = (
+            "each of these workers does a task alone; give what else it needs in a column 'Needs'"
+        )
+        column = layout.one(Role.HEADCOUNT)
+        raise_if([column.fault(row, cause) for row in counts if column and counts[row] != 1])
+    if layout.has_duration:
+        staff = _by_duration(layout, means, rows, owners, counts)
+    else:
+        staff = _by_worker(layout, times.table, tasks)
+    needs = further_needs(layout, times, means, working)
+    if counts and not (staff.headcount or any(staff.needs.units.values()) or layout.of(Role.TRADE)):
+        staff = staff._replace(needs=equal_people(counts))
+    for row, units in staff.needs.units.items():
+        needs.units[row] = units | needs.units[row]
+    for row in rows.tasks:  # a task may have a row for each of its needs
+        needs.units[owners[row]] |= needs.units[row]
+    staff = staff._replace(needs=Needs(needs.units, staff.needs.counts | needs.counts))
+    if layout.has_duration:
+        _note_who_is_missing(layout, staff, [row for row in tasks if means[row] > 0])
+    return staff
+
+
+def _note_who_is_missing(layout: Layout, staff: Staff, working: list[int]) -> None:
+    has_people = staff.headcount or (layout.one(Role.RESOURCE) and not staff.needs.counts)
+    unnamed = [row for row in working if staff.nobody[row] < np.inf and not staff.needs.units[row]]
+    if has_people and 0 < len(unnamed) < len(working):
+        text = f"nobody is named for {_labels(layout, unnamed)}, so nobody is needed"
+        layout.notes.append(Note("nobody-named", text))
+    elif not (layout.options.crew or layout.of(Role.TRADE, Role.HOURS)) and (
+        not has_people or unnamed
+    ):
+        text = "no crew was given, so people are unlimited (--crew N limits them)"
+        layout.notes.append(Note(UNLIMITED_PEOPLE, text))
+
+
+def _by_worker(layout: Layout, times: Floats, tasks: Sequence[int]) -> Staff:
     """A column for each worker. A row of zeros is a milestone."""
     workers = layout.of(Role.WORKER)
     table = times[: len(workers)].copy()
@@ -50,7 +104,9 @@ def by_worker(layout: Layout, times: Floats, tasks: Sequence[int]) -> Staff:
     return Staff(_headcount(layout, workers), table, nobody)
 
 
-def by_duration(layout: Layout, means: Floats, rows: Rows, owners: Sequence[int]) -> Staff:
+def _by_duration(
+    layout: Layout, means: Floats, rows: Rows, owners: Sequence[int], counts: dict[int, float]
+) -> Staff:
     """One time for each row, and names, marks or nothing to say who can take it."""
     resources = layout.one(Role.RESOURCE)
     working = [row for row in rows.tasks if means[row] > 0]
@@ -59,34 +115,13 @@ def by_duration(layout: Layout, means: Floats, rows: Rows, owners: Sequence[int]
         staff = _by_skills(layout, skills, means, working)
     elif resources and (is_long or not layout.options.has_equal_people):
         sources = _rows_with_names(layout, resources, working, rows.parents)
-        staff = _by_names(layout, resources, means, sources, owners)
+        staff = _by_names(layout, resources, means, sources, owners, counts)
         if is_long:
             _check_alternatives(layout, resources, staff.table)
     else:
         staff = Staff({}, np.empty((0, len(means))), means)
         _note_crew_for_unnamed(layout, resources or layout.replaced_people, working, rows.parents)
-    unnamed = [row for row in working if owners[row] == row and staff.nobody[row] < np.inf]
-    if staff.headcount and unnamed:
-        text = f"nobody is named for {_labels(layout, unnamed)}, so nobody is needed"
-        layout.notes.append(Note("nobody-named", text))
-    elif not (staff.headcount or layout.options.crew):
-        text = "no crew was given, so people are unlimited (--crew N limits them)"
-        layout.notes.append(Note(UNLIMITED_PEOPLE, text))
     return staff
-
-
-def check_head_counts(layout: Layout, tasks: Sequence[int]) -> None:
-    """Refuse a task that needs several people, unless people are unlimited."""
-    if isinstance(layout.options.crew, int) or layout.of(Role.WORKER, Role.SKILL, Role.RESOURCE):
-        cause = "a task takes exactly one person; name the one who sets the pace"
-        raise_if(
-            [
-                column.fault(row, cause)
-                for column in layout.of(Role.HEADCOUNT)
-                for row in tasks
-                if loose(column.cells[row]) not in ("", "1")
-            ]
-        )
 
 
 def _rows_with_names(
@@ -138,41 +173,70 @@ def _by_skills(layout: Layout, skills: list[Column], means: Floats, working: lis
 
 
 def _by_names(
-    layout: Layout, column: Column, means: Floats, sources: dict[int, int], owners: Sequence[int]
+    layout: Layout,
+    column: Column,
+    means: Floats,
+    sources: dict[int, int],
+    owners: Sequence[int],
+    counts: dict[int, float],
 ) -> Staff:
-    people = People(column.cells[source] for source in sources.values())
+    """If each task takes one person, all are workers. Else only those are who can be chosen."""
+    wanted = _read_cells(layout, column, sources, counts)
+    has_teams = any(len(needs) > 1 or needs[0].units != 1 for needs in wanted.values() if needs)
+    rows_a_task = Counter(owners[row] for row in wanted)
     pairs: dict[tuple[str, int], int] = {}
+    units: Units = {}
     problems = []
-    for row, source in sources.items():
+    for row, needs in wanted.items():
         try:
-            for name in _any_one(column.cells[source], people):
+            choice = _choice_among(needs, is_only=not has_teams or rows_a_task[owners[row]] > 1)
+            add_needs(units.setdefault(row, {}), [need for need in needs if need is not choice])
+            for name in choice.names if choice else ():
                 if (first := pairs.setdefault((name, owners[row]), row)) != row:
                     cause = f"{name!r} has this task in {column.locate(first)} too"
                     raise InputError(f"{cause}; give the tasks different names or IDs")
         except InputError as error:
-            problems.append(column.fault(source, error))
+            problems.append(column.fault(sources[row], error))
     raise_if(list(dict.fromkeys(problems)))
     index = {name: i for i, name in enumerate(dict.fromkeys(name for name, _ in pairs))}
-    layout.notes += people.notes.values()
-    for one, other in people.lookalikes(index)[:3]:
-        layout.notes.append(Note("similar-names", f"{one!r} and {other!r} count as two people"))
     check_size(tasks=len(set(owners)), workers=len(index))
     table = np.full((len(index), len(means)), np.inf)
     for (name, owner), row in pairs.items():
         table[index[name], owner] = means[row]
     nobody = np.where(np.isfinite(table).any(axis=0), np.inf, means)
-    return Staff(dict.fromkeys(index, 1), table, nobody)
+    return Staff(dict.fromkeys(index, 1), table, nobody, Needs(units, {}))
 
 
-def _any_one(cell: str, people: People) -> tuple[str, ...]:
-    """Return the people of whom any one can do the task."""
-    needs = people.read(cell)
-    if len(needs) > 1 or any(need.units != 1 for need in needs):
-        raise InputError(
-            f"{cell!r:.60} is not one whole person, and a task takes exactly one; name the one"
-            " who sets the pace, or give --crew N or --crew unlimited in place of this column"
-        )
-    return needs[0].names if needs else ()
+def _read_cells(
+    layout: Layout, column: Column, sources: dict[int, int], counts: dict[int, float]
+) -> dict[int, list[Need]]:
+    """Return what each row asks for. A head count beside a single name counts that trade."""
+    people = People(column.cells[source] for source in sources.values())
+    wanted = {}
+    problems = []
+    for row, source in sources.items():
+        try:
+            wanted[row] = needs = people.read(column.cells[source])
+            if counts.get(row, 1) != 1 and len(needs) == 1 and needs[0].units == 1:
+                wanted[row] = [needs[0]._replace(units=counts[row])] if counts[row] else []
+        except InputError as error:
+            problems.append(column.fault(source, error))
+    raise_if(list(dict.fromkeys(problems)))
+    layout.notes += people.notes.values()
+    names = dict.fromkeys(
+        name for needs in wanted.values() for need in needs for name in need.names
+    )
+    for one, other in people.lookalikes(names)[:3]:
+        layout.notes.append(Note("similar-names", f"{one!r} and {other!r} count as two people"))
+    return wanted
+
+
+def _choice_among(needs: list[Need], is_only: bool) -> Need | None:
+    """Return the need that a chosen worker meets. With `is_only`, that must be the only need."""
+    choice = next((need for need in needs if is_only or len(need.names) > 1), None)
+    if choice and (choice.units != 1 or (is_only and len(needs) > 1)):
+        raise InputError("where a task has a choice of workers, each choice is one whole person")
+    return choice
 
 
 def _check_alternatives(layout: Layout, column: Column, table: Floats) -> None:
@@ -182,10 +246,10 @@ def _check_alternatives(layout: Layout, column: Column, table: Floats) -> None:
     is_stated = words(column.heading) == "worker" or column in layout.chosen
     if not (times_differ or is_stated or layout.options.has_equal_people):
         cause = (
-            "the rows of a task could name people who share it, which needs --crew N, or people"
-            " any one of whom can do it"
+            "the rows of a task could name people who share it (needs), or people any one of whom"
+            " can do it (resource)"
         )
-        raise ambiguity(column, cause, [Role.RESOURCE])
+        raise ambiguity(column, cause, [Role.NEEDS, Role.RESOURCE])
 
 
 def _headcount(layout: Layout, workers: Sequence[Column]) -> dict[str, int]:

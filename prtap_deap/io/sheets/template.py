@@ -13,6 +13,8 @@ from prtap_deap.io.sheets.sheet import read_sheets
 from prtap_deap.io.tables.grid import Grid
 from prtap_deap.model import InputError, Instance
 from prtap_deap.model.outline import outline_of
+from prtap_deap.model.project import Link
+from prtap_deap.model.resources import largest_needs
 
 Row = list[str | float | None]
 
@@ -45,7 +47,7 @@ def _rows(
     ]
     predecessors: list[list[str]] = [[] for _ in names]
     for link in outline_of(project).compact_links:
-        predecessors[link.then].append(listed[link.first] + _lag(link.lag))
+        predecessors[link.then].append(listed[link.first] + _details(link))
     columns: list[Row] = [["task", *cells], ["predecessors", *map(", ".join, predecessors)]]
     if summaries:
         parents = {member: name for name, members in summaries.items() for member in members}
@@ -54,8 +56,15 @@ def _rows(
         )
     for key, value in stored_spread(instance).items():
         columns.append([key, *(value if isinstance(value, list) else [value] * len(project.tasks))])
-    if instance.unstaffed:
+    if instance.durations:
         columns.append(["unstaffed", *(task.duration for task in project.tasks)])
+    counts = instance.resources
+    needs = [dict(task.needs) for task in project.tasks]
+    for name in {**counts, **largest_needs(project)}:
+        count = (
+            f" ({'unlimited' if counts[name] is None else counts[name]})" if name in counts else ""
+        )
+        columns.append([f"needs {spell_worker(name)}{count}", *(each.get(name) for each in needs)])
     for worker, times in zip(instance.workers, instance.mean_times.tolist(), strict=True):
         columns.append([spell_worker(worker), *map(_time, times)])
     columns.append([" ".join(f"{key}={value}" for key, value in stored_format(instance).items())])
@@ -66,12 +75,18 @@ def _time(time: float) -> float | None:
     return None if time == math.inf else time
 
 
-def _lag(lag: float | None) -> str:
-    return f" FS+{repr(lag).removesuffix('.0')}" if lag else ""
+def _details(link: Link) -> str:
+    """Return what follows a predecessor's name, such as " SS+2" or " FS-50%"."""
+    lag = f"{link.percent or link.lag:+}".removesuffix(".0") + ("%" if link.percent else "")
+    if link.percent or link.lag:
+        return f" {link.kind}{lag}"
+    return "" if link.is_plain else f" {link.kind}"
 
 
 def _grid(rows: list[Row]) -> Grid:
     def text(cell: str | float | None) -> str:
-        return repr(cell).removesuffix(".0") if isinstance(cell, float) else cell or ""
+        return (
+            cell or "" if cell is None or isinstance(cell, str) else repr(cell).removesuffix(".0")
+        )
 
     return Grid("", [list(map(text, row)) for row in rows], delimiter=",")

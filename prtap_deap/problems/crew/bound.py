@@ -16,7 +16,7 @@ from prtap_deap.evaluation.scenarios import Scenarios, by_task, complete
 from prtap_deap.evaluation.sweep import SampleAverage
 from prtap_deap.model.arrays import Floats, Ints
 from prtap_deap.model.network import Network
-from prtap_deap.problems.bound import CONFIDENCE, Bound, LowerBound, margin
+from prtap_deap.problems.bound import BatchBound
 from prtap_deap.problems.highs import Program, minimise
 
 # The size of the linear program, in pairs and links.
@@ -24,19 +24,15 @@ _ALWAYS_SOLVED = 2000
 _SOLVED_IN_A_SECOND = 20_000
 _MOST_SOLVED = 25_000
 
-_BATCHES = 8
 
-
-class CrewBound(Bound):
+class CrewBound(BatchBound):
     """Holds for lists and for a queue, so it cannot assume that a task's worker is fixed."""
 
     def __init__(self, network: Network, objective: Objective, seed: int, is_exact: bool) -> None:
-        super().__init__()
+        super().__init__(is_exact)
         self._network = network
         self._objective = objective
         self._seed = seed
-        self._is_exact = is_exact
-        self._batches: list[float] = []
 
     def prepare(self, clock: Clock) -> None:
         network = self._network
@@ -55,16 +51,6 @@ class CrewBound(Bound):
             self.raise_to(_one_machine_bound(network))
             if step := resolution(np.vstack([network.mean_times, network.least_times])):
                 self.raise_to(math.ceil(self.floor / step - 1e-6) * step)  # as any makespan is
-
-    def observe(self, fresh: Scenarios) -> None:
-        if not self._is_exact and len(self._batches) < _BATCHES:
-            self._batches.append(self._on(fresh))
-
-    def _conclude(self, clock: Clock) -> LowerBound:
-        if self._is_exact:
-            return LowerBound(self.floor, confidence=1.0)
-        batches = np.array(self._batches)
-        return LowerBound(max(self.floor, float(batches.mean()) - margin(batches)), CONFIDENCE)
 
     def _tighten(self, clock: Clock, shares: Floats | None) -> None:
         """Add what holds for one policy only, given each worker's shares in the linear program."""

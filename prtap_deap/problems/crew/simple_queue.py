@@ -13,7 +13,8 @@ from prtap_deap.evaluation.queue import QueueSimulator, unflatten
 from prtap_deap.evaluation.scenarios import Purpose, derive, fresh
 from prtap_deap.model.arrays import Floats
 from prtap_deap.model.network import Network
-from prtap_deap.model.plans import MAX_QUEUE_PAIRS, Queue
+from prtap_deap.model.plans import Queue
+from prtap_deap.model.project import MAX_CHOICES
 
 # How many times as long as the fastest a worker may take. The likeliest best comes first.
 _TOLERANCES = (1.5, 2, 1.25, 3, 1, 2.5, math.inf)
@@ -22,7 +23,8 @@ _FACTORS = 2**16  # to choose among them
 
 def is_queue_worth_trying(network: Network) -> bool:
     """Return whether a queue could beat lists. With fixed times, those can do whatever it would."""
-    return not network.is_deterministic and 0 < network.able_pairs <= MAX_QUEUE_PAIRS
+    has_room = network.has_choices and network.able_pairs <= MAX_CHOICES
+    return has_room and not network.is_deterministic
 
 
 def queue_by_rule(network: Network, tolerance: float, noise: Floats | float = 1.0) -> FlatQueue:

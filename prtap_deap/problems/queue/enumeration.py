@@ -18,9 +18,14 @@ _MOST_COUNTED = 19  # workers; with more, the count overflows, and is out of rea
 
 def queue_choices(network: Network) -> Ints:
     """Return each task's ways to rank some of its workers, and its positions in the order."""
-    able = network.able.sum(axis=0)[network.needs_worker].clip(max=_MOST_COUNTED).tolist()
-    rankings = [sum(math.perm(count, k + 1) for k in range(count)) for count in able]
-    return np.array([*rankings, *range(1, len(able) + 1)])
+    able = network.able.sum(axis=0)[network.needs_worker]
+    return np.array([*ranking_counts(able), *range(1, len(able) + 1)])
+
+
+def ranking_counts(worker_counts: Ints) -> list[int]:
+    """Return how many `rankings` there are of so many workers."""
+    counts = worker_counts.clip(max=_MOST_COUNTED).tolist()
+    return [sum(math.perm(count, k + 1) for k in range(count)) for count in counts]
 
 
 def all_queues(network: Network, pruning: Pruning | None) -> Iterator[Ints]:
@@ -29,15 +34,16 @@ def all_queues(network: Network, pruning: Pruning | None) -> Iterator[Ints]:
         pruning.is_complete = False
         return
     encoding = QueueEncoding(network)
-    rankings = [_rankings(np.flatnonzero(able).tolist()) for able in network.able.T]
+    ranked = [rankings(np.flatnonzero(able).tolist()) for able in network.able.T]
     queues = (
         Queue(order, choices)
         for order in permutations(np.flatnonzero(network.needs_worker).tolist())
-        for choices in product(*rankings)
+        for choices in product(*ranked)
     )
     while (batch := list(islice(queues, _BATCH))) and not (pruning and pruning.gives_up()):
         yield np.array([encoding.encode(queue) for queue in batch])
 
 
-def _rankings(workers: list[int]) -> list[tuple[int, ...]]:
+def rankings(workers: list[int]) -> list[tuple[int, ...]]:
+    """Return every order of one or more of the workers."""
     return [ranked for k in range(len(workers)) for ranked in permutations(workers, k + 1)] or [()]

@@ -10,6 +10,7 @@ from prtap_deap.io.sheets.rules import (
     people,
     routing,
     stated,
+    trades,
     unused,
     workers,
 )
@@ -53,9 +54,11 @@ _INFERRED = (
     # Who can do it.
     people.numbers_of_people,
     people.skills,
+    trades.column_for_each_trade,
     workers.in_place_of_a_duration,
     workers.not_beside_a_duration,
     people.resource_heading,
+    trades.equipment,
     workers.columns_of_times,
     no_links,
     unused.rest,
@@ -63,6 +66,7 @@ _INFERRED = (
 _EXACT = (
     stated.by_option,
     stated.written_headings,
+    trades.as_written,
     stated.marked_workers,
     stated.spread_headings,
     stated.written_workers,

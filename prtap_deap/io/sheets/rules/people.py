@@ -4,8 +4,9 @@ import unicodedata
 
 import numpy as np
 
-from prtap_deap.io.sheets.content import Kind, is_flags, is_yes
+from prtap_deap.io.sheets.content import Kind, filled, is_flags, is_yes
 from prtap_deap.io.sheets.layout import Layout, Role, ambiguity
+from prtap_deap.io.sheets.names import loose
 from prtap_deap.io.sheets.words import (
     could_be_a_name,
     is_headed,
@@ -80,13 +81,24 @@ def resource_heading(layout: Layout) -> None:
     if layout.options.has_equal_people:
         layout.give(columns, Role.IGNORE, _REPLACED)
         layout.replaced_people = min(columns, key=_rank, default=None)
-    elif columns and layout.has_duration and not layout.of(Role.RESOURCE, Role.SKILL):
+    elif columns and not layout.has_duration:
+        # Beside workers' times, a column of their own names is only today's plan.
+        headings = {loose(column.heading) for column in layout.table.columns}
+        things = [
+            c for c in columns if _names_things(c) and headings.isdisjoint(map(loose, filled(c)))
+        ]
+        layout.give(things, Role.NEEDS, "it names what a task needs besides its worker")
+    elif columns and not layout.of(Role.RESOURCE, Role.SKILL):
         first, *rivals = sorted(columns, key=_rank)
         for rival in rivals:
             if _rank(rival) == _rank(first) and rival.cells != first.cells:
                 cause = f"either this or {first.title!r} could say who does each task"
                 raise ambiguity(rival, cause, [Role.RESOURCE, Role.IGNORE])
         layout.give(first, Role.RESOURCE, "by its heading")
+
+
+def _names_things(column: Column) -> bool:
+    return words(column.heading) in ("resource", "resources", "machine", "machines")
 
 
 def _is_an_amount(heading: str) -> bool:

@@ -4,12 +4,11 @@ from itertools import pairwise
 
 from prtap_deap.io.sheets.content import Kind
 from prtap_deap.io.sheets.layout import LINK_ROLES, Layout, Role, Routing
-from prtap_deap.io.sheets.listings import Link
 from prtap_deap.io.sheets.names import loose
 from prtap_deap.io.sheets.words import is_headed
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.model import InputError
-from prtap_deap.model.project import Note
+from prtap_deap.model.project import Link, Note
 
 
 def routing_table(layout: Layout) -> None:

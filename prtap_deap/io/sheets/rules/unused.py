@@ -25,7 +25,7 @@ def dates_percentages_and_money(layout: Layout) -> None:
     """A spreadsheet may have made dates of links or estimates, and those must be refused."""
     for column in layout.free(*_FORMATS):
         said = meanings(column.heading)
-        if "dates" in said or not said & {*LINKS, "duration", "time", "wbs", "id"}:
+        if "dates" in said or not said & {*LINKS, "duration", "time", "wbs", "id", "lag"}:
             layout.give(column, Role.IGNORE, f"it holds {_FORMATS[layout.kinds[column]]}")
 
 

@@ -1,0 +1,1 @@
+"""Operators for projects with teams, equipment or overlapping links, under either policy."""

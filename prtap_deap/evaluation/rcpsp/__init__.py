@@ -1,0 +1,1 @@
+"""The simulators of resource-constrained projects: teams, equipment and every kind of link."""

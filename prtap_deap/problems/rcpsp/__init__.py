@@ -1,0 +1,1 @@
+"""Resource-constrained projects, under lists and under a queue."""

@@ -1,0 +1,41 @@
+"""Teams and holds in words that a foreman can follow."""
+
+from collections.abc import Iterable, Mapping
+
+from prtap_deap.model import Instance
+from prtap_deap.results.result import Result
+
+QUEUE_RULE = (
+    "From the top, start each task that is ready and whose people and equipment are all free."
+    " A held task first lets those go that need the same, down to the row that it names."
+)
+
+
+def team(workers: Iterable[str | None], needs: Mapping[str, float]) -> str:
+    """Say who and what is on a task: "Ann, 2 Fitter, Bo (50%)"."""
+    return ", ".join([*filter(None, workers), *(_amount(*need) for need in needs.items())])
+
+
+def counted_resource(name: str, instance: Instance) -> str:
+    """Return a name, with its count unless that is one: "Fitter ×4"."""
+    count = instance.project.resources.get(name, 1)
+    return name if count == 1 else f"{name} ×{count:g}".replace("×inf", "(unlimited)")
+
+
+def queue_rows(result: Result) -> list[list[str]]:
+    """Tabulate a queue with holds. The first row is the header."""
+    assignment = result.assignment
+    needs = result.instance.needs
+    row_of = {task: str(row) for row, task in enumerate(assignment.order, 1)}
+    rows = [["Row", "Task", "Who", "Held"]]
+    for task, row in row_of.items():
+        who = team([" or ".join(assignment.names_for(task))], needs.get(task, {}))
+        above = (assignment.holds or {}).get(task)
+        rows.append([row, task, who, f"until row {row_of[above]} ({above})" if above else ""])
+    return rows if assignment.holds else [row[:-1] for row in rows]
+
+
+def _amount(name: str, units: float) -> str:
+    if units < 1:
+        return f"{name} ({100 * units:.3g}%)"
+    return name if units == 1 else f"{units:g} {name}"
