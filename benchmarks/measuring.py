@@ -1,6 +1,7 @@
 """What the benchmarks share."""
 
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 from time import perf_counter
 from typing import Any
 
@@ -11,6 +12,8 @@ from prtap_deap.evaluation.budget import Clock
 from prtap_deap.evaluation.estimate import Estimate
 from prtap_deap.evaluation.objectives import Mean
 from prtap_deap.evaluation.scenarios import Purpose
+
+SPREADS = ("fixed", "U1", "U2", "exponential")
 
 
 def generated(tasks: int, times: str, spread: str = "exponential", seed: int = 1) -> prtap.Instance:
@@ -67,3 +70,23 @@ def expected_finishes(instance: prtap.Instance, plans: list[Any]) -> list[float]
     numbered = [instance.names.plan_of(plan, "lists") for plan in plans]
     scores = Estimate(instance.network, Mean(), numbered, 0, Clock(), purpose=Purpose.COMPARISON)
     return [scores.value(k)[0] for k in range(len(plans))]
+
+
+def projects(folder: Path, spread: str) -> list[prtap.Instance]:
+    """Read a folder's projects. U1 is uniform on d ± √d, and U2 on 0 to 2d."""
+    paths = sorted(path for path in folder.iterdir() if path.suffix in (".sm", ".rcp"))
+    instances = []
+    for instance in map(prtap.read, paths):
+        if spread in ("U1", "U2"):
+            reaches = [
+                max(d, 1) ** -0.5 if spread == "U1" else 1 for d in instance.durations.values()
+            ]
+            instances.append(instance.with_distribution("uniform", [0.577 * x for x in reaches]))
+        else:
+            instances.append(instance.with_distribution(spread))
+    return instances
+
+
+def critical_path(instance: prtap.Instance) -> float:
+    """Return the finish on mean times with no limit on resources, if all links are plain."""
+    return max(instance.network.graph.tails(instance.network.least_times))

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from prtap_deap.io.terminal import render_table
 from prtap_deap.model.errors import printable
-from prtap_deap.results.result import Result
+from prtap_deap.results.result import Result, TaskOutcome
 from prtap_deap.results.teams import QUEUE_RULE, counted_resource, queue_rows, team
 from prtap_deap.results.wording import number
 
@@ -47,7 +47,7 @@ def _print_tasks(result: Result) -> None:
             *(number(time) for time in (task.mean_time, task.mean_start, task.mean_finish)),
             f"{task.criticality:.0%}",
         ]
-        for task in result.tasks_in_order
+        for task in _by_start(result)
     ]
     print_table(
         [
@@ -60,6 +60,16 @@ def _print_tasks(result: Result) -> None:
         ],
         rows,
         2,
+    )
+
+
+def _by_start(result: Result) -> list[TaskOutcome]:
+    """An activity list may have a task above others that start earlier."""
+    tasks = result.tasks_in_order
+    return (
+        sorted(tasks, key=lambda task: task.mean_start)
+        if result.instance.network.is_rcpsp
+        else tasks
     )
 
 
