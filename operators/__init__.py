@@ -31,7 +31,12 @@ from prtap_deap.operators.rcpsp.scheduling import (
     repair_order,
     serial_schedule,
 )
-from prtap_deap.operators.rcpsp.search import evolve_holds, genetic_search, shift_search
+from prtap_deap.operators.rcpsp.search import (
+    evolve_holds,
+    genetic_search,
+    queue_search,
+    shift_search,
+)
 from prtap_deap.operators.rcpsp.variation import (
     critical_shift,
     shift_climb,
@@ -66,6 +71,7 @@ __all__ = [
     "priority_tasks",
     "queue_crossover",
     "queue_mutation",
+    "queue_search",
     "random_lists",
     "random_order",
     "random_population",

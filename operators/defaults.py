@@ -33,7 +33,6 @@ _FOR_TEAMS: Slots = {
     "mate": operators.two_point_crossover,
     "mutate": operators.shift_mutation,
     "mutate_critical": operators.critical_shift,
-    "breed_schedules": operators.genetic_search,
     "prove": operators.branch_and_bound,
     "evaluate": evaluate,
 }
@@ -102,12 +101,22 @@ DEFAULTS: dict[str, Defaults] = {
         brief={},
     ),
     "activity list": Defaults(
-        plain=_FOR_TEAMS | {"boost": operators.justify, "repair": operators.repair_order},
+        plain=_FOR_TEAMS
+        | {
+            "boost": operators.justify,
+            "repair": operators.repair_order,
+            "breed_schedules": operators.genetic_search,
+        },
         guided={"select": _TOURNAMENT, "boost": operators.shift_search},
         brief={},
     ),
     "held queue": Defaults(
-        plain=_FOR_TEAMS | {"boost": operators.shift_climb, "repair": unchanged},
+        plain=_FOR_TEAMS
+        | {
+            "boost": operators.shift_climb,
+            "repair": unchanged,
+            "breed_schedules": operators.queue_search,
+        },
         guided={"select": _TOURNAMENT, "boost": operators.evolve_holds},
         brief={},
     ),

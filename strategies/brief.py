@@ -15,10 +15,8 @@ def brief(toolbox: Toolbox, seconds: float) -> Generations:
     best = sorted(toolbox.score(toolbox.population(3)), key=fitness_of)[:2]
     yield best
     if "breed_schedules" in toolbox.defaults.plain:
-        bred = toolbox.score(toolbox.breed_schedules(best, seconds=seconds / 2))
-        best = sorted([*best, *bred], key=fitness_of)[:1]
-        yield best
-    if seconds >= _LEAST_WORK * task_count:
+        yield [*best, *toolbox.score(toolbox.breed_schedules(best, seconds=seconds))]
+    elif seconds >= _LEAST_WORK * task_count:
         toolbox.register("boost", toolbox.defaults.guided["boost"], seconds=seconds)
         yield toolbox.score(toolbox.vary("boost", map(toolbox.clone, best)))
 

@@ -67,9 +67,6 @@ class Guided(Search):
         for plan in toolbox.breed_schedules(members):
             members = _best([*members, *toolbox.score([plan])], self.population)
             yield Generation(members, "breadth")
-        improved = toolbox.vary("boost", [toolbox.clone(min(members, key=fitness_of))])
-        members = _best([*members, *toolbox.score(improved)], self.population)
-        yield Generation(members, "depth")
         return members
 
     def _converge(self, toolbox: Toolbox, parents: list[Individual]) -> Stage:

@@ -92,9 +92,24 @@ def evolve_holds(
     if network.is_deterministic:
         return shift_search(individual, evaluator, seconds)
     clock = evaluator.clock.share(BUDGET.evolution_share)
-    usual = 4 * evaluator.seconds if clock.is_limited else HOLDS.evolution.untimed_seconds
-    steps = HOLDS.evolution.steps(network.task_count, seconds or usual)
+    steps = HOLDS.evolution.steps(network.task_count, seconds or HOLDS.local_seconds)
     queue = evaluator.encoding.decode(individual)
     evolution = HoldEvolution(network, evaluator.generator.data, evaluator.objective, queue)
     individual[:] = evaluator.encoding.encode(evolution.run(steps, clock))
     return (individual,)
+
+
+@fits(HeldQueueProblem)
+def queue_search(
+    population: Sequence[Individual], evaluator: HeldQueueProblem, seconds: float | None = None
+) -> Iterator[Individual]:
+    """Run `genetic_search`, and with random times, give the rest of the time to `evolve_holds`."""
+    plans = list(population)
+    for plan in genetic_search(population, evaluator, seconds=seconds):
+        plans.append(plan)
+        yield plan
+    if not evaluator.network.is_deterministic:
+        best = Individual(plans[evaluator.values(plans).argmin()])
+        # More than any machine can do in the time, so that the clock ends it.
+        usual = 10 * evaluator.seconds if evaluator.clock.is_limited else GENETIC.untimed_seconds
+        yield from evolve_holds(best, evaluator, seconds or usual)

@@ -245,9 +245,14 @@ class Run:
                 plan, Clock.lasting(self._seconds_to_simplify(), self._interrupted)
             )
             plan = simpler if is_unpenalised(simpler) else plan
-        for rival in baseline if problem.prefers_baseline else None, start:
-            if rival:
-                plan = self._choose(plan, rival, is_unpenalised, clock.share(BUDGET.choice_share))
+        if baseline and problem.may_lose_to_baseline and self._use == Use.DEFAULT_SEARCH:
+            share = clock.share(BUDGET.choice_share)
+            is_better = is_clearly_better(
+                problem.network, self._objective, plan, baseline, self._seed, share, errors=0
+            )
+            plan = plan if is_better else baseline
+        if start:
+            plan = self._choose(plan, start, is_unpenalised, clock.share(BUDGET.choice_share))
         return plan
 
     def _choose(

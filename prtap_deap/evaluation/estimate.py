@@ -103,14 +103,14 @@ class Estimate:
             scenarios=0 if self._network.is_deterministic else len(makespans),
         )
 
-    def is_clearly_better(self, k: int, other: int) -> bool:
-        """Return whether plan number k beats another by more than sampling could explain."""
+    def is_clearly_better(self, k: int, other: int, errors: float = CLEAR) -> bool:
+        """Return whether plan number k beats another by more than so many standard errors."""
         rows = self.makespans[[k, other]]
         if self._is_exact:
             ours, theirs = ranking_objective(self._objective, self._network).fitness(rows)
             return bool(ours < theirs)
         gain, error = self._paired_gain(k, other)
-        return gain > CLEAR * error
+        return gain > errors * error
 
     def gain_error(self, k: int, other: int) -> float:
         """Return the standard error of the difference between two plans' values."""
@@ -139,14 +139,20 @@ def _is_out_of_time(batches: int, clock: Clock) -> bool:
 
 
 def is_clearly_better(
-    network: Network, objective: Objective, plan: Plan, other: Plan, seed: int, clock: Clock
+    network: Network,
+    objective: Objective,
+    plan: Plan,
+    other: Plan,
+    seed: int,
+    clock: Clock,
+    errors: float = CLEAR,
 ) -> bool:
     """Compare two plans exactly, or else on scenarios that are used for nothing else."""
     ours, theirs = (simulator_of(each, network).exact_value(objective) for each in (plan, other))
     if ours is not None and theirs is not None:
         return ours < theirs
     both = Estimate(network, objective, [plan, other], seed, clock, purpose=Purpose.CHOICE)
-    return both.is_clearly_better(0, 1)
+    return both.is_clearly_better(0, 1, errors)
 
 
 def percentiles(makespans: Floats) -> dict[str, float]:

@@ -59,7 +59,7 @@ class Problem(ABC):
     description: ClassVar[str]  # completes "plans with ..."
     least_progress: ClassVar[float]  # a smaller share of the fitness is not worth waiting for
     is_rugged: ClassVar[bool]  # whether local searches end far apart
-    prefers_baseline: ClassVar[bool] = False  # whether a plan must be clearly better than that
+    may_lose_to_baseline: ClassVar[bool] = False  # so that the two must be compared at the end
 
     def __init__(
         self,

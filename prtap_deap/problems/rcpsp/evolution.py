@@ -1,7 +1,7 @@
 """The evolution strategy on a queue with holds.
 
-The vector has a key for each task, then a number for how many rows each may overtake, and then the
-workers' scores. A task's key is raised above those of its predecessors, so no hold can deadlock.
+The vector has a key for each task, then the logarithm of how many rows each may overtake, and then
+the workers' scores. A key is raised above those of the task's predecessors, so no hold deadlocks.
 """
 
 import math
@@ -48,12 +48,16 @@ _EVOLUTION = replace(
 
 @dataclass(frozen=True)
 class HoldParameters:
-    """All in units of the noise."""
+    """Keys and holds are in units of the noise."""
 
     evolution: EvolutionParameters = _EVOLUTION
-    gap_with_holds: float = 0.5  # between two neighbours' keys; more noise would undo a schedule
-    gap_without_holds: float = 0.1
-    overtaking: float = 1.0  # one more multiplies the rows that a task may overtake by e to this
+    local_seconds: float = 0.05  # of work, for a search that is one of many
+    gap_from_schedule: float = 0.5  # between neighbours' keys; more noise would undo the schedule
+    gap_from_rule: float = 0.1
+    # Holds that start out absent are never found. So a queue with none gets loose ones, in which
+    # each task may overtake this share of the rows.
+    loose_share: float = 1 / 6
+    fewest_loose_rows: int = 4
 
 
 HOLDS = HoldParameters()
@@ -67,7 +71,6 @@ class Trial(NamedTuple):
     holds: IntVector
     ranked: IntVector
     schedule: Schedule
-    overtaking: float  # 0 if the vector has no holds
 
 
 class HoldEvolution:
@@ -87,7 +90,6 @@ class HoldEvolution:
         self._parameters = parameters
         self._rng = np.random.Generator(np.random.SFC64(random.getrandbits(64)))
         self._tables = tables_of(network)
-        self._has_holds = set(queue.holds) != {NOT_HELD}
         self._candidates, self._start = self._first_vector(queue)
         self._threads: dict[int, tuple[Trial, QueueState]] = {}
 
@@ -119,15 +121,18 @@ class HoldEvolution:
         network = self._network
         parameters = self._parameters
         order = np.array(queue.order)
-        gap = parameters.gap_with_holds if self._has_holds else parameters.gap_without_holds
+        positions = np.arange(len(order))
+        holds = HeldQueueSimulator.of(queue, network).holds
+        overtakes = np.where(holds >= 0, positions - 1 - holds, len(order))
+        gap = parameters.gap_from_schedule
+        if (holds < 0).all():
+            overtakes[:] = max(parameters.fewest_loose_rows, parameters.loose_share * len(order))
+            gap = parameters.gap_from_rule
         keys = np.full(network.task_count, -10.0)  # a task that holds nothing passes its key on
-        keys[order] = gap * np.arange(len(order))
-        parts = [keys]
-        if self._has_holds:
-            holds = HeldQueueSimulator.of(queue, network).holds
-            rows = np.where(holds >= 0, np.arange(len(order)) - 1 - holds, len(order))
-            parts.append(np.zeros(network.task_count))
-            parts[1][order] = np.log(rows + 1.4) / parameters.overtaking
+        keys[order] = gap * positions
+        logarithms = np.zeros(network.task_count)
+        logarithms[order] = np.log(overtakes + 1.4)  # well inside the range that stands for them
+        parts = [keys, logarithms]
         if len(network.rcpsp.mode_time) == network.task_count:
             return flatten(queue, network), np.concatenate(parts, dtype=np.float32)
         ends = pairwise(network.rcpsp.first_mode.tolist())
@@ -149,7 +154,6 @@ class HoldEvolution:
                 holds=np.full(len(candidates.order), NOT_HELD),
                 ranked=np.zeros(len(candidates.workers), np.int64),
                 schedule=Schedule.of(self._data),
-                overtaking=self._parameters.overtaking * self._has_holds,
             )
             self._threads[thread] = trial, QueueState.of(self._network, self._tables)
         return self._threads[thread]
@@ -216,9 +220,7 @@ def write_trial(data: Packed, trial: Trial, vectors: SingleMatrix, row: int) -> 
     for j in trial.schedule.order:
         if slots[j].mode:
             trial.queue.order[position] = j
-            if trial.overtaking:
-                rows = math.exp(min(trial.overtaking * vectors[row, task_count + j], 20.0)) - 1
-                trial.holds[position] = max(position - 1 - int(max(rows, 0.0)), NOT_HELD)
+            overtakes = max(math.exp(min(vectors[row, task_count + j], 20.0)) - 1, 0.0)
+            trial.holds[position] = max(position - 1 - int(overtakes), NOT_HELD)
             position += 1
-    first_score = 2 * task_count if trial.overtaking else task_count
-    choose_workers(trial.candidates, vectors[row, first_score:], trial.ranked, trial.queue)
+    choose_workers(trial.candidates, vectors[row, 2 * task_count :], trial.ranked, trial.queue)

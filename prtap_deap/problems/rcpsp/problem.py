@@ -179,7 +179,7 @@ class ActivityListProblem(RcpspProblem):
 
 class HeldQueueProblem(RcpspProblem):
     description = "a queue for teams"
-    prefers_baseline = True  # on a large job, a short search can only add noise to the rule
+    may_lose_to_baseline = True  # on a large job, a short search only adds noise to the rule
 
     @staticmethod
     def kernels(network: Network, objective: Objective, use: Use) -> list[Kernel[..., Any]]:
