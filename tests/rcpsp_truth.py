@@ -30,8 +30,9 @@ def random_project(seed, tasks=7, kinds=("FS", "FS", "SS", "FF", "SF"), workers=
         for _ in range(2)
         if rng.random() < 1 / tasks
     ]
+    times = [[rng.randint(1, 5) if task in choosing else None for task in names] for _ in people]
     return prtap.Instance(
-        [[rng.randint(1, 5) if task in choosing else None for task in names] for _ in people],
+        times if seed % 3 else times[:1] * len(people),  # equal times, but only Ann is ever needed
         links,
         tasks=names,
         workers=people,

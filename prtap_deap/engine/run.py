@@ -14,11 +14,11 @@ from deap import tools
 from prtap_deap.engine.global_state import catching_interrupt, checked_seed, seeded
 from prtap_deap.engine.toolbox import Toolbox
 from prtap_deap.evaluation.batches import brief_estimate_seconds, estimate_seconds
+from prtap_deap.evaluation.bottleneck import bottleneck
 from prtap_deap.evaluation.budget import BUDGET, Clock
 from prtap_deap.evaluation.estimate import Estimate, is_clearly_better
 from prtap_deap.evaluation.objectives import make_objective
 from prtap_deap.evaluation.policies import simulator_class
-from prtap_deap.evaluation.rcpsp.bottleneck import bottleneck
 from prtap_deap.evaluation.rcpsp.simulators import HeldQueueSimulator
 from prtap_deap.evaluation.scenarios import Purpose
 from prtap_deap.evaluation.timetable import timetable

@@ -6,7 +6,8 @@ from prtap_deap.io.files import INPUT_SUFFIXES, StrPath, check_suffix
 from prtap_deap.io.json_instance import is_json_name
 from prtap_deap.io.json_text import read_json
 from prtap_deap.io.sheets.names import quote, spell_list
-from prtap_deap.io.sheets.plan import PlanColumns, matched_plan, plan_columns
+from prtap_deap.io.sheets.plan import matched_plan
+from prtap_deap.io.sheets.plan_columns import PlanColumns, plan_columns
 from prtap_deap.io.tables.files import read_grids
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.io.version import check_version

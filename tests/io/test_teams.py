@@ -27,11 +27,43 @@ def fixed(path, **options):
         ("Fitter x2 & Ann (50%)", {"Fitter": 2, "Ann": 0.5}),
         ("Ann[0,5];Bo[25%]", {"Ann": 0.5, "Bo": 0.25}),
         ("Ann or Bo + Crane", {"Crane": 1}),
+        ("Ann + 20 t Crane + 360 Excavator", {"Ann": 1, "20 t Crane": 1, "360 Excavator": 1}),
+        ("Ann,Bo,Travel[$500.00],Concrete[5 m3]", {"Ann": 1, "Bo": 1}),
+        ("Fitter + Fitter", {"Fitter": 2}),
+        ("2 Anns", {"Ann": 2}),
     ],
 )
 def test_resource_cells(save, cell, needs):
     instance = prtap.read(save(f'Task,Duration,Resources\nLift,4,"{cell}"\nWeld,2,Ann\n'))
     assert instance.needs["Lift"] == needs
+
+
+@pytest.mark.parametrize(
+    ("headings", "rows", "finish"),
+    [
+        ("Resources", ["Ann or Bo", "Ann + Crane"], 3),
+        ("Equipment", ["3D Printer", "3D Printer"], 5),
+        ("Resource Names", ["3D Printer", "3D Printer"], 5),
+        ("Fitter (1),Welder (1)", ["1,1", "1,"], 5),
+        ("Resource,Units", ["Ann,50%", "Ann,50%"], 3),
+        ("Resource 1,Resource 2", ["Ann,Bo", "Bo,Cy"], 5),
+    ],
+)
+def test_two_tasks_overlap_only_if_they_can(save, headings, rows, finish):
+    path = save(f"Task,Duration,{headings}\nCut,3,{rows[0]}\nWeld,2,{rows[1]}\n")
+    assert prtap.solve(fixed(path), seed=1).expected_makespan == finish
+
+
+def test_a_row_with_its_own_people_is_no_total(save):
+    path = save("Task,Duration,Resources\nA,2,Bo + Crane\nB,1,Bo\nC,1,Cy\nD,4,Bo\n")
+    assert len(prtap.read(path).tasks) == 4
+
+
+def test_what_gives_way_to_a_crew_or_to_the_job_is_noted(save):
+    assert any("names teams" in note for note in prtap.read(TRADES, crew=3).notes)
+    instance = fixed(save("Task,Duration,Resources\nDig,2,2 Labourer\n"))
+    plan = prtap.read_plan(save("Task,Worker\nDig,Ann\n", "plan.csv"), instance)
+    assert any("'Dig' give way" in note for note in prtap.evaluate(instance, plan).notes)
 
 
 def test_assumed_counts_are_noted_until_they_are_given():

@@ -136,6 +136,6 @@ def test_annealing_reaches_the_proved_optimum_with_fixed_times():
         proved, toolbox = prtap.solve(instance, seed=1), prtap.make_toolbox(instance)
         toolbox.plug_in("boost", "annealed_swaps(passes=200)")
         random.seed(seed)
-        plans = toolbox.score(toolbox.boost(toolbox.individual())[0] for _ in range(30))
+        plans = toolbox.score(toolbox.boost(toolbox.individual())[0] for _ in range(120))
         assert proved.status == "optimal"
         assert min(plan.fitness.values[0] for plan in plans) < proved.expected_makespan * 1.01

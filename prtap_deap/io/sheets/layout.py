@@ -11,6 +11,7 @@ from prtap_deap.io.options import ReadOptions
 from prtap_deap.io.sheets.content import Kind, kind_of
 from prtap_deap.io.sheets.keys import Fit, Key
 from prtap_deap.io.sheets.table import Table
+from prtap_deap.io.sheets.words import is_headed, meanings, unit_named, words
 from prtap_deap.io.tables.grid import Column
 from prtap_deap.model import InputError
 from prtap_deap.model.project import Note
@@ -77,7 +78,7 @@ class Layout:
         self.fits: dict[Column, Fit] = {}  # of the columns that hold links
         self.routing: Routing | None = None
         self.replaced_people: Column | None = None  # whose names give way to the crew
-        self.kinds = {column: kind_of(column) for column in table.columns}
+        self.kinds = {column: _kind_under_heading(column) for column in table.columns}
         self._keys: dict[Column, Key] = {}
         self._by_roles: dict[tuple[Role, ...], list[Column]] = {}
 
@@ -133,6 +134,18 @@ class Layout:
                 )
             self.findings[column] = Finding(role, reason)
             self._by_roles.clear()
+
+
+def _kind_under_heading(column: Column) -> Kind:
+    """Names of resources may begin like a time, as "3D Printer" does."""
+    kind = kind_of(column)
+    if kind == Kind.TIME and (
+        "resource" in meanings(column.heading) or is_headed(column.heading, "equipment")
+    ):
+        last_words = (words(cell).rpartition(" ")[2] for cell in column.cells)
+        if any(word.isalpha() and not unit_named(word) for word in last_words):
+            return Kind.TEXT
+    return kind
 
 
 def ambiguity(column: Column, cause: str, roles: Sequence[Role]) -> InputError:

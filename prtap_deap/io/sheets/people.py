@@ -20,13 +20,14 @@ from prtap_deap.model.project import Note
 _AMOUNT = r"(?P<amount>\d{1,9}/[1-9]\d{0,8}|\d{1,9}(?:[.,]\d{1,9})?|[.,]\d{1,9}|[½¼¾])"
 _SHARE = rf"{_AMOUNT}\s*(?:(?P<percent>%)|fte)?"
 _NAME = rf"(?P<name>{STRING}|.+?)"
+_MEASURE = "(?:t|tons?|tonnes?|kg|m|m3|mm|cm|ft|inch|kva|kw|hp|axis)"
 _WITH_AMOUNT = [
     re.compile(pattern, re.IGNORECASE | re.DOTALL)
     for pattern in (
         rf"{_NAME}\s*[(\[]\s*{_SHARE}\s*[)\]]",  # Labourer[300%], Ann (0.5)
         rf"{_NAME}(?:\s*[:@=-])?\s*{_AMOUNT}\s*(?P<percent>%)",  # Ann 50%
         rf"{_NAME}\s*[:=]\s*{_SHARE}",  # Fitter: 2
-        rf"{_SHARE}\s+(?P<name>[^\d\s].*)",  # 2 Fitter
+        rf"(?!\d{{3}}){_SHARE}\s+(?!{_MEASURE}\b)(?P<name>[^\d\s].*)",  # 2 Fitter, not 20 t Crane
     )
 ]
 _BRACKETED = r"\([^()]*\)|\[[^\[\]]*\]"
@@ -35,6 +36,10 @@ _PIECE = re.compile(
     rf"(?:{STRING}|{_BRACKETED}|(?<=\d)[,/](?=\d+\s*(?:%|[^\W\d]))|[^,;/&+\n、，；|])+"
 )
 _REMARK = re.compile(rf"(?<=\S)\s*(?:{_BRACKETED}|[.*?!]+)$")
+# MS Project lists costs and materials among the resources: Travel[$500.00], Concrete[5 m3].
+_CONSUMED = re.compile(
+    r".+\[\s*(?:[$€£¥][\d.,\s]+|[\d.,\s]+(?!fte|x\b)[^\d\s%.,×/\]][^\]]*)\]", re.I
+)
 _MOST_WORDS = 40  # in a piece that is searched for known names
 _MOST_COMPARED = 300  # names
 
@@ -57,9 +62,12 @@ class People:
         self.notes: dict[str, Note] = {}
         self._read: dict[str, list[Need]] = {}
         self._spellings: dict[str, str] = {}  # the first of each name, by its loose form
+        self._plurals: set[str] = set()  # such as in "2 Fitters"
         for cell in dict.fromkeys(cells):
             for piece in _pieces(cell):
-                name, _ = _name_and_units(piece)
+                name, units = _name_and_units(piece)
+                if units > 1 and name.endswith("s"):
+                    self._plurals.add(name)
                 self._spellings.setdefault(loose(name), name)
         self._plain_names = [name for name in self._spellings.values() if self._is_plain(name)]
 
@@ -72,7 +80,8 @@ class People:
             choices = [need for need in needs if len(need.names) > 1]
             if choices and "," in cell and all(need.units == 1 for need in needs):
                 _check_one_reading(cell, needs)
-            self._read[cell] = list(dict.fromkeys(needs))
+            # "Fitter + Fitter" is two, but a name that a list repeats is one.
+            self._read[cell] = needs if "+" in cell else list(dict.fromkeys(needs))
         return self._read[cell]
 
     @staticmethod
@@ -92,6 +101,9 @@ class People:
     def _needs(self, piece: str) -> list[Need]:
         if is_quoted(piece):
             return [Need((name_of(piece),))]
+        if _CONSUMED.fullmatch(piece[:300]):
+            self._note("materials", "costs and materials among the resources hold no task up")
+            return []
         if parts := self._joined_by("and", piece):
             return [need for part in parts for need in self._needs(part)]
         if parts := self._joined_by("or", piece):
@@ -138,25 +150,35 @@ class People:
         return None
 
     def _usual_spelling(self, name: str) -> str:
-        """Return the known name, if this is that name with a remark or a stray sign."""
+        """Return the known name, if this is that name with a remark, a stray sign or a plural s."""
         if base := self._base_of(name):
             self._note("spelling", f"read {name!r} as {base!r}")
         return base or self._spellings.setdefault(loose(name), name)
 
     def _base_of(self, name: str) -> str | None:
-        return self._spellings.get(loose(_REMARK.sub("", name))) if _REMARK.search(name) else None
+        if _REMARK.search(name):
+            return self._spellings.get(loose(_REMARK.sub("", name)))
+        return self._spellings.get(loose(name[:-1])) if name in self._plurals else None
 
     def _is_known(self, name: str) -> bool:
         return loose(name) in self._spellings
 
     def _is_plain(self, name: str) -> bool:
         """Return whether a piece of a cell is one person's usual name."""
-        if is_word(name, "everyone") or is_word(name, "anyone") or self._base_of(name):
+        is_no_name = (
+            is_word(name, "everyone") or is_word(name, "anyone") or _CONSUMED.fullmatch(name)
+        )
+        if is_no_name or self._base_of(name):
             return False
         return not (self._joined_by("and", name) or self._joined_by("or", name))
 
     def _note(self, code: str, text: str) -> None:
         self.notes.setdefault(text, Note(code, text))
+
+
+def is_team(cell: str) -> bool:
+    """Return whether a cell plainly asks for more than one person."""
+    return sum(_name_and_units(piece)[1] for piece in _pieces(cell)) > 1
 
 
 def _pieces(cell: str) -> list[str]:

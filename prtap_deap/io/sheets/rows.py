@@ -176,6 +176,8 @@ def _is_footnote(layout: Layout, row: int, last: int) -> bool:
 def _ends_in_sums(layout: Layout, table: Floats, rows: list[int]) -> bool:
     if len(rows) < 4 or layout.is_exact or is_quoted(label_of(layout, rows[-1])):
         return False
+    if any(column.cells[rows[-1]] for column in layout.of(Role.RESOURCE, Role.NEEDS)):
+        return False
     times = np.where(np.isfinite(table), table, 0)[:, rows]
     return bool(times.any() and np.allclose(times[:, :-1].sum(axis=1), times[:, -1]))
 

@@ -18,7 +18,7 @@ from prtap_deap.io.sheets.needs import (
     head_counts,
 )
 from prtap_deap.io.sheets.outline import Parents, ancestors
-from prtap_deap.io.sheets.people import Need, People
+from prtap_deap.io.sheets.people import Need, People, is_team
 from prtap_deap.io.sheets.rows import Rows, label_of
 from prtap_deap.io.sheets.times import Times
 from prtap_deap.io.sheets.words import is_blank, words
@@ -154,6 +154,12 @@ def _note_crew_for_unnamed(
                 " nobody there (--crew NAME=N keeps to the sheet, and a lag needs nobody)"
             )
             layout.notes.append(Note("crew-for-unnamed", text))
+        if any(map(is_team, set(column.cells))) and not layout.of(Role.HEADCOUNT):
+            text = (
+                f"--crew N gives each task one person, though {column.title!r} names teams"
+                " (--crew NAME=N keeps to the sheet)"
+            )
+            layout.notes.append(Note("crew-for-teams", text))
 
 
 def _labels(layout: Layout, rows: list[int]) -> str:

@@ -60,7 +60,7 @@ class Packed(NamedTuple):
     words: Records[Word]
     topological: IndexVector
     has_ties: bool  # whether sorting by time can put a task before its predecessor
-    has_equal_workers: bool
+    has_interchangeable_workers: bool
 
 
 class Slot(Record):
@@ -139,6 +139,13 @@ class SerialGenerator:
         return np.array(graph.order_like(order.tolist()))
 
 
+def has_interchangeable_workers(network: Network) -> bool:
+    """Return whether it never matters who is chosen: all are equal, and no task names one."""
+    if not (network.able_pairs and network.has_equal_workers):
+        return False
+    return not network.rcpsp.needs[:, : network.worker_count].nnz
+
+
 def _packed_network(network: Network, ticks: float) -> Packed:
     rcpsp = network.rcpsp
     tables = tables_of(network)
@@ -167,7 +174,7 @@ def _packed_network(network: Network, ticks: float) -> Packed:
         words=tables.words,
         topological=np.array(network.graph.order, np.uint32),
         has_ties=not (arcs["is_plain"].all() and modes["time"].all()),
-        has_equal_workers=bool(network.able_pairs) and network.has_equal_workers,
+        has_interchangeable_workers=has_interchangeable_workers(network),
     )
 
 
@@ -256,7 +263,7 @@ def _place_all(data: Packed, schedule: Schedule, direction: int) -> float:
         slot = slots[j]
         first_mode = slot.mode
         stop_mode = slot.mode + 1
-        if slot.mode == ANY_MODE or data.has_equal_workers:
+        if slot.mode == ANY_MODE or data.has_interchangeable_workers:
             first_mode = np.int64(data.first_mode[j])
             stop_mode = np.int64(data.first_mode[j + 1])
         finish = math.inf

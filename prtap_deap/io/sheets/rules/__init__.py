@@ -58,6 +58,7 @@ _INFERRED = (
     workers.in_place_of_a_duration,
     workers.not_beside_a_duration,
     people.resource_heading,
+    people.units_of_resource,
     trades.equipment,
     workers.columns_of_times,
     no_links,

@@ -1,12 +1,14 @@
 """Who can do each task, where a task has one time: names in a column, or marks."""
 
 import unicodedata
+from string import digits
 
 import numpy as np
 
 from prtap_deap.io.sheets.content import Kind, filled, is_flags, is_yes
 from prtap_deap.io.sheets.layout import Layout, Role, ambiguity
 from prtap_deap.io.sheets.names import loose
+from prtap_deap.io.sheets.rules.trades import has_count, names_a_trade
 from prtap_deap.io.sheets.words import (
     could_be_a_name,
     is_headed,
@@ -16,6 +18,7 @@ from prtap_deap.io.sheets.words import (
     words,
 )
 from prtap_deap.io.tables.grid import Column
+from prtap_deap.model.project import Note
 
 _REPLACED = "--crew replaces these people"
 
@@ -64,6 +67,8 @@ def skills(layout: Layout) -> None:
         return
     marked = [column for column in layout.of(Role.WORKER) if is_flags(column)]
     named = [c for c in layout.free(Kind.TEXT, Kind.NUMBER) if could_be_a_name(c.heading)]
+    if named and all(has_count(column) and names_a_trade(column) for column in named):
+        return
     columns = marked + [c for c in named if is_flags(c) and any(map(is_yes, c.cells))]
     covered = np.any([list(map(is_yes, column.cells)) for column in columns], axis=0)
     if not marked and (len(columns) < 2 or covered.mean() <= 0.6):
@@ -72,6 +77,11 @@ def skills(layout: Layout) -> None:
         layout.give(columns, Role.IGNORE, _REPLACED)
     else:
         layout.give(columns, Role.SKILL, "its marks say who can do a task")
+        if any(
+            sum(column.cells[row] == "1" for column in columns) > 1 for row in range(len(covered))
+        ):
+            text = "a 1 means that someone can do the task alone (--column NAME=trade: is needed)"
+            layout.notes.append(Note("ones-as-skills", text))
 
 
 def resource_heading(layout: Layout) -> None:
@@ -91,10 +101,21 @@ def resource_heading(layout: Layout) -> None:
     elif columns and not layout.of(Role.RESOURCE, Role.SKILL):
         first, *rivals = sorted(columns, key=_rank)
         for rival in rivals:
-            if _rank(rival) == _rank(first) and rival.cells != first.cells:
-                cause = f"either this or {first.title!r} could say who does each task"
-                raise ambiguity(rival, cause, [Role.RESOURCE, Role.IGNORE])
+            if _rank(rival) != _rank(first) or rival.cells == first.cells:
+                continue
+            if rival.heading.rstrip(digits) != first.heading.rstrip(digits):
+                cause = f"this, or {first.title!r}, or both could say who does each task"
+                raise ambiguity(rival, cause, [Role.RESOURCE, Role.NEEDS, Role.IGNORE])
+            layout.give(rival, Role.NEEDS, "it names a further member of each team")
         layout.give(first, Role.RESOURCE, "by its heading")
+
+
+def units_of_resource(layout: Layout) -> None:
+    """MS Project's Units say how much of the resource beside them a task takes."""
+    if layout.one(Role.RESOURCE) and not layout.of(Role.HEADCOUNT):
+        for column in set(layout.of(Role.IGNORE)) - layout.chosen:
+            if layout.kinds[column] == Kind.PERCENT and is_headed(column.heading, "allocation"):
+                layout.give(column, Role.HEADCOUNT, "it says how much of its resource a task takes")
 
 
 def _names_things(column: Column) -> bool:

@@ -43,7 +43,7 @@ def column_for_each_trade(layout: Layout) -> None:
         return
     marked = [c for c in layout.of(Role.WORKER) if c not in layout.chosen and not is_flags(c)]
     named = [c for c in layout.free(Kind.NUMBER) if could_be_a_name(c.heading) and rough(c).any()]
-    trades = [column for column in layout.free(Kind.NUMBER) if _names_a_trade(column)]
+    trades = [column for column in layout.free(Kind.NUMBER) if names_a_trade(column)]
     columns = list(dict.fromkeys([*marked, *named, *trades]))
     if not columns:
         return
@@ -52,14 +52,14 @@ def column_for_each_trade(layout: Layout) -> None:
     is_staffed = (times > 0) & table.any(axis=0)
     if not is_staffed.any():
         return
-    is_known = any(map(_names_a_trade, columns)) or bool(layout.of(Role.TRADE))
+    is_known = any(map(names_a_trade, columns)) or bool(layout.of(Role.TRADE))
     is_sparse = (table[:, times > 0] == 0).mean() > 0.2
     adds_up = np.isclose(table.sum(axis=0), times)[is_staffed].mean() > 0.9
     if len(columns) > 1 and is_sparse and adds_up and np.ptp(times[is_staffed]) > 0:
         if is_known:
             _give(layout, columns, Role.HOURS, "each trade's working time on a task")
     elif _are_counts(table) and not _rise_with(times, table):
-        has_counts = all(is_marked_name(c.heading) or _has_count(c) for c in columns)
+        has_counts = all(is_marked_name(c.heading) or has_count(c) for c in columns)
         if is_known or (has_counts and is_sparse):
             _give(layout, columns, Role.TRADE, "how many of each trade a task needs")
         elif is_sparse and len(columns) > 1:
@@ -76,7 +76,8 @@ def _give(layout: Layout, columns: list[Column], role: Role, meaning: str) -> No
     layout.notes.append(Note("trade-columns", text))
 
 
-def _names_a_trade(column: Column) -> bool:
+def names_a_trade(column: Column) -> bool:
+    """Return whether a heading names a known trade or machine, or a numbered resource."""
     heading = column.heading
     is_about_money = re.search("[$€£¥%]", heading) or is_reserved(heading)
     return not is_about_money and (
@@ -84,7 +85,8 @@ def _names_a_trade(column: Column) -> bool:
     )
 
 
-def _has_count(column: Column) -> bool:
+def has_count(column: Column) -> bool:
+    """Return whether a heading ends in a number in brackets."""
     return bool(re.search(r"\(\d+\)$", column.heading))
 
 
