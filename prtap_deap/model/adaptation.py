@@ -1,7 +1,7 @@
 """Fit a given plan to a project whose tasks or people are not quite those that it names."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -141,15 +141,16 @@ def _adapted_to_rcpsp(
         choices = _completed_queue(network, kept)
     else:
         kept = {task: workers[:1] for task, workers in kept.items()}
-        lists = {column[task]: given.names_for(task) for task in listed if given.order}
-        order, early = _order_of_work(network, lists)
-        changes.reordered = [tasks[task] for task in dict.fromkeys(early)]
+        needs = instance.needs
+        lists = {column[task]: {*given.names_for(task), *needs.get(task, ())} for task in listed}
+        order, early = _order_of_work(network, lists if given.order else {})
+        changes.reordered = [tasks[task] for task in sorted(set(early))]
         chosen = _completed_lists(network, kept, order)
         choices = {task: chosen.get(task, []) for task in order if network.rcpsp.is_staffed[task]}
     named = {tasks[task]: [instance.workers[i] for i in each] for task, each in choices.items()}
-    changes.dropped = [
-        t for t in given.tasks if t not in named and (given.names_for(t) or t not in tasks)
-    ]
+    unstaffed = instance.unstaffed
+    left_out = (task for task in given.tasks if task not in named)
+    changes.dropped = [task for task in left_out if task not in unstaffed or given.names_for(task)]
     changes.added = [task for task in named if task not in wanted and (given.order or named[task])]
     changes.moved = [task for task in listed if named[task] and named[task][:1] != wanted[task][:1]]
     if given.policy == "lists":
@@ -227,7 +228,7 @@ def _completed_lists(network: Network, kept: Choices, order: list[int]) -> Choic
 
 
 def _order_of_work(
-    network: Network, kept: Mapping[int, Sequence[Hashable]]
+    network: Network, kept: Mapping[int, Iterable[Hashable]]
 ) -> tuple[list[int], list[int]]:
     """Return all tasks in an order that keeps the lists, and those that a link has moved up."""
     lists = defaultdict(list)

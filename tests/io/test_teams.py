@@ -1,9 +1,11 @@
 """Sheets with teams, equipment and every kind of link, and the commands on them."""
 
 import json
+import random
 from pathlib import Path
 
 import pytest
+from rcpsp_truth import random_project
 
 import prtap_deap as prtap
 from prtap_deap.report import write_report
@@ -148,6 +150,21 @@ def test_a_plan_is_a_start_after_the_job_has_changed(prtap_command, policy):
     notes = " ".join(json.loads(again)["notes"])
     assert "'Stack the bricks'" in notes
     assert "'Mix the mortar'" in notes
+
+
+@pytest.mark.parametrize("policy", ["lists", "queue"])
+@pytest.mark.parametrize("suffix", ["csv", "json"])
+@pytest.mark.parametrize("seed", range(6))
+def test_an_unchanged_job_starts_from_exactly_the_given_plan(tmp_path, seed, suffix, policy):
+    instance = random_project(seed, tasks=10)
+    view = instance.view(policy)
+    size = view.encoding.size
+    given = prtap.evaluate(instance, view.decode(random.Random(seed).sample(range(size), size)))
+    prtap.write(given, tmp_path / f"plan.{suffix}")
+    start = prtap.read_plan(tmp_path / f"plan.{suffix}", instance, strict=False)
+    result = prtap.solve(instance, start=start, seed=1, bound=False)
+    assert (result.start.sequences, result.start.queue) == (given.sequences, given.queue)
+    assert not result.notes
 
 
 def test_size_says_which_trade_to_add():

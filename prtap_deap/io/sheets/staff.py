@@ -45,12 +45,9 @@ def read_staff(
     tasks = [row for row in rows.tasks if owners[row] == row]
     working = [row for row in rows.tasks if means[row] > 0 or layout.is_exact]
     counts = {} if layout.options.crew == "unlimited" else head_counts(layout, times, working)
-    if layout.of(Role.WORKER, Role.SKILL):
-        cause = (
-            "each of these workers does a task alone; give what else it needs in a column 'Needs'"
-        )
-        column = layout.one(Role.HEADCOUNT)
-        raise_if([column.fault(row, cause) for row in counts if column and counts[row] != 1])
+    if (column := layout.one(Role.HEADCOUNT)) and layout.of(Role.WORKER, Role.SKILL):
+        cause = "these workers each do a task alone; name any others in a column 'Needs'"
+        raise_if([column.fault(row, cause) for row in counts if counts[row] != 1])
     if layout.has_duration:
         staff = _by_duration(layout, means, rows, owners, counts)
     else:
@@ -71,12 +68,11 @@ def read_staff(
 def _note_who_is_missing(layout: Layout, staff: Staff, working: list[int]) -> None:
     has_people = staff.headcount or (layout.one(Role.RESOURCE) and not staff.needs.counts)
     unnamed = [row for row in working if staff.nobody[row] < np.inf and not staff.needs.units[row]]
+    has_limits = layout.options.crew or layout.of(Role.TRADE, Role.HOURS)
     if has_people and 0 < len(unnamed) < len(working):
         text = f"nobody is named for {_labels(layout, unnamed)}, so nobody is needed"
         layout.notes.append(Note("nobody-named", text))
-    elif not (layout.options.crew or layout.of(Role.TRADE, Role.HOURS)) and (
-        not has_people or unnamed
-    ):
+    elif not has_limits and (unnamed or not has_people):
         text = "no crew was given, so people are unlimited (--crew N limits them)"
         layout.notes.append(Note(UNLIMITED_PEOPLE, text))
 
